@@ -8,7 +8,7 @@ use corbel_kernels::element::{ElementType, Vector};
 use corbel_kernels::material::PointState;
 use nalgebra::{Rotation3, Vector3};
 
-use super::{Domain, State};
+use super::{Domain, State, heat};
 use crate::model::Presence;
 use crate::part::Block;
 
@@ -65,7 +65,7 @@ impl Domain {
     pub(super) fn record_len(&self, block: &Block) -> usize {
         let (size, kind) = (&self.part.analysis.size, block.kind);
         let points = kind.point_count() * block.section_points().max(1);
-        usize::from(size.has_births)
+        usize::from(size.has_births && block.deforms())
             * (1 + kind.node_count() * kind.dofs().len() + points * size.field_count)
     }
 
@@ -112,11 +112,15 @@ impl Domain {
             state.points[places.points].fill(PointState::default());
             state.history[places.history].fill(0.0);
             state.internal[places.internal].fill(0.0);
+            heat::admit(&mut state.heat[places.heat]);
+            if record.is_empty() {
+                continue;
+            }
             record[0] = if entry == Presence::Unstrained { UNSTRAINED } else { STRAINING };
             let (displacement, fields) =
                 record[1..].split_at_mut(block.kind.node_count() * block.kind.dofs().len());
             self.unknowns.gather(element, &state.displacement, displacement);
-            let (weights, mut now) = (block.section.point_weights(block.kind), Vec::new());
+            let (weights, mut now) = (block.section.sampling(block.kind), Vec::new());
             state.fields.extend_at_points(
                 &weights,
                 &self.part.elements.connectivity[element],

@@ -2,10 +2,11 @@
 
 use std::borrow::Borrow;
 
-use corbel_kernels::element::{Approach, Axes, Element, Mass};
+use corbel_kernels::element::{Approach, Axes, Element, Mass, Vector};
+use corbel_kernels::heat::Levels;
 
-use corbel_kernels::heat::{Balance, Levels};
-
+use super::coupling::CouplingRoom;
+use super::heat::HeatRoom;
 use super::local::{Nodal, Places, Spare};
 use super::reduction::Workspace;
 use super::{Circumstances, Domain, Laws, State, births};
@@ -21,8 +22,11 @@ pub struct Room {
     /// For a second force and a second matrix.
     pub more: [Vec<f64>; 2],
     pub mass: Mass,
-    pub balance: Balance,
+    pub heat: HeatRoom,
+    pub coupling: CouplingRoom,
     pub spare: Spare,
+    pub no_motion: Vec<f64>,
+    pub positions: Vec<Vector>,
     pub work: Workspace,
 }
 
@@ -32,7 +36,9 @@ pub struct InHand<'a> {
     pub element: usize,
     pub block: &'a Block,
     pub laws: &'a Laws,
-    /// If it conducts instead of deforming.
+    /// The ply of each of its material points, and where that one's history starts.
+    pub points: &'a [(usize, usize)],
+    /// If it conducts.
     pub levels: Option<&'a Levels>,
     pub kernel: &'a dyn Element,
     pub user: &'a UserCode,
@@ -74,13 +80,7 @@ impl Domain {
             let kernel =
                 user_kernel.as_ref().map_or(block.kind.kernel(), |kernel| kernel as &dyn Element);
             let Nodal {
-                displacement,
-                increment,
-                correction,
-                velocity,
-                acceleration,
-                point_weights,
-                ..
+                displacement, increment, correction, velocity, acceleration, sampling, ..
             } = &mut room.nodal;
             for values in
                 [displacement, increment, correction, velocity, acceleration, &mut room.force]
@@ -88,7 +88,7 @@ impl Domain {
                 values.resize(size, 0.0);
             }
             if old.fields.width > 0 {
-                *point_weights = block.section.point_weights(block.kind);
+                *sampling = block.section.sampling(block.kind);
             }
             for element in block.elements.clone() {
                 places = places.next(lengths);
@@ -105,6 +105,7 @@ impl Domain {
                     element,
                     block,
                     laws,
+                    points: &self.points[number],
                     levels: self.levels[number].as_ref(),
                     kernel,
                     user: &self.user,
@@ -155,10 +156,10 @@ impl Domain {
         {
             values.clear();
             if fields.width > 0 {
-                fields.extend_at_points(&nodal.point_weights, nodes, values);
+                fields.extend_at_points(&nodal.sampling, nodes, values);
             }
         }
-        if self.part.analysis.size.has_births {
+        if !places.birth.is_empty() {
             let (record, [before, now]) = (&old.births[places.birth.clone()], circumstances.shares);
 
             births::felt(record, block.kind, (new.is_finite, before), &mut nodal.increment);

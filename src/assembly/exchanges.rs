@@ -3,7 +3,7 @@
 use corbel_kernels::heat::{Station, with_slope};
 
 use super::heat::conductor;
-use super::local::zero;
+use super::local::{Nodal, zero};
 use super::reduction::Workspace;
 use super::{Domain, Reduction, State};
 use crate::linear::BlockMatrix;
@@ -11,22 +11,25 @@ use crate::model::{Exchange, Instant, Transfer};
 use crate::user::Inlet;
 
 impl Domain {
-    /// Visits the stations of an element's `face`, or else of its volume.
+    /// Visits the stations of an element's `face`, where a `displacement` has taken it; or else those of its undeformed volume.
     pub(super) fn each_station(
         &self,
-        element: usize,
-        face: Option<usize>,
+        (element, face): (usize, Option<usize>),
+        displacement: Option<&[f64]>,
         visit: impl FnMut(&Station<'_>),
     ) {
-        let (number, coordinates) = (
-            self.part.elements.block_number(element),
-            &mut self.room.borrow_mut().nodal.coordinates,
-        );
+        let (number, room) =
+            (self.part.elements.block_number(element), &mut *self.room.borrow_mut());
+        let Nodal { coordinates, displacement: own, .. } = &mut room.nodal;
         let (block, levels) = (
             &self.part.elements.blocks[number],
             self.levels[number].as_ref().expect("it conducts"),
         );
         self.part.element_coordinates(element, coordinates);
+        if let Some(displacement) = displacement.filter(|_| face.is_some()) {
+            self.unknowns.gather(element, displacement, zero(own, block.size()));
+            block.kind.displace(coordinates, own);
+        }
         conductor(block).each_station(
             face,
             (block.section.properties.cross_section, levels),
@@ -39,19 +42,20 @@ impl Domain {
     pub(super) fn add_flux(
         &self,
         (elements, face): (&[u32], Option<usize>),
-        flux: f64,
+        (flux, displacement): (f64, Option<&[f64]>),
         total: &mut [f64],
     ) {
         let mut shares = Vec::new();
         for element in elements.iter().map(|&element| element as usize) {
-            let shares = zero(&mut shares, self.part.elements.block_of(element).size());
-            self.each_station(element, face, |station| {
+            let shares =
+                zero(&mut shares, self.part.elements.block_of(element).temperature_count());
+            self.each_station((element, face), displacement, |station| {
                 station
                     .weights
                     .iter()
                     .for_each(|&(place, weight)| shares[place] += flux * station.size * weight);
             });
-            self.unknowns.scatter(element, shares, total);
+            self.unknowns.scatter_heat(element, shares, total);
         }
     }
 
@@ -134,46 +138,55 @@ impl Domain {
                 }
                 _ => (coefficient, sink),
             };
-            let size = self.part.elements.block_of(element).size();
+            let size = self.part.elements.block_of(element).temperature_count();
             let (inflow, tangent) = (zero(&mut inflow, size), zero(&mut tangent, size * size));
-            self.unknowns.gather(element, &state.displacement, zero(&mut temperatures, size));
+            self.unknowns.gather_temperatures(
+                (element, size),
+                &state.displacement,
+                &mut temperatures,
+            );
             if matches!(law, Transfer::UserFlux(_) | Transfer::UserFilm(_)) {
                 self.part.element_coordinates(element, &mut coordinates);
                 self.enter(element, &coordinates, None, [&state.fields; 2]);
             }
             let nodes = &self.part.elements.connectivity[element];
-            self.each_station(element, face, |station| {
-                let field = |variable: usize| {
-                    station
-                        .weights
-                        .iter()
-                        .map(|&(place, weight)| {
-                            weight * state.fields.at(nodes[place * nodes.len() / size])[variable]
-                        })
-                        .sum::<f64>()
-                };
-                let fields = Vec::from_iter((1..state.fields.width).map(field));
-                let inlet = Inlet {
-                    station,
-                    face,
-                    surface: None,
-                    temperature: station.temperature(&temperatures),
-                    fields: &fields,
-                };
-                let [flux, slope] = self
-                    .transfer((law, coefficient, sink), inlet, is_guess)
-                    .map(|each| each * station.size);
-                for &(row, weight) in station.weights {
-                    inflow[row] += weight * flux;
-                    station.weights.iter().for_each(|&(column, other)| {
-                        tangent[row * size + column] += weight * slope * other
-                    });
-                }
-            });
-            self.unknowns.scatter(element, inflow, &mut total);
+            self.each_station(
+                (element, face),
+                state.is_finite.then_some(&state.displacement),
+                |station| {
+                    let field = |variable: usize| {
+                        station
+                            .weights
+                            .iter()
+                            .map(|&(place, weight)| {
+                                weight
+                                    * state.fields.at(nodes[place * nodes.len() / size])[variable]
+                            })
+                            .sum::<f64>()
+                    };
+                    let fields = Vec::from_iter((1..state.fields.width).map(field));
+                    let inlet = Inlet {
+                        station,
+                        face,
+                        surface: None,
+                        temperature: station.temperature(&temperatures),
+                        fields: &fields,
+                    };
+                    let [flux, slope] = self
+                        .transfer((law, coefficient, sink), inlet, is_guess)
+                        .map(|each| each * station.size);
+                    for &(row, weight) in station.weights {
+                        inflow[row] += weight * flux;
+                        station.weights.iter().for_each(|&(column, other)| {
+                            tangent[row * size + column] += weight * slope * other
+                        });
+                    }
+                },
+            );
+            self.unknowns.scatter_heat(element, inflow, &mut total);
             matrix
                 .iter_mut()
-                .for_each(|matrix| reduction.add_tangent(element, tangent, &mut work, matrix));
+                .for_each(|matrix| reduction.add_conductance(element, tangent, &mut work, matrix));
         }
         self.unknowns.sum_to_owners(&mut total);
         state.loads.total.iter_mut().zip(total).for_each(|(sum, inflow)| *sum += inflow);

@@ -121,7 +121,12 @@ impl Domain {
         let (nonuniform, scale) = match spread.load {
             DistributedLoad::OfElement(_) => return,
             DistributedLoad::Heat(face) => {
-                return self.add_flux((&spread.elements, face), scale * spread.scale, total);
+                let displacement = deformed.map(|deformed| deformed.displacement);
+                return self.add_flux(
+                    (&spread.elements, face),
+                    (scale * spread.scale, displacement),
+                    total,
+                );
             }
             DistributedLoad::Nonuniform { unit, code, surface } => {
                 let name = surface.map_or("", |place| &part.analysis.user.surfaces[place as usize]);

@@ -12,7 +12,8 @@ use corbel_kernels::material::{PointState, Predefined, States};
 use corbel_kernels::section::Resultants;
 
 use super::elements::{InHand, Room};
-use super::{Circumstances, State};
+use super::{Circumstances, State, heat};
+use crate::model::Sampling;
 
 /// Where an element's entries are in the arrays of a state.
 #[derive(Clone, Default)]
@@ -22,12 +23,13 @@ pub struct Places {
     pub resultants: Range<usize>,
     pub internal: Range<usize>,
     pub birth: Range<usize>,
+    pub heat: Range<usize>,
 }
 
 impl Places {
     /// Those of the element that follows, which has so many entries in each array.
     #[inline]
-    pub fn next(&self, [points, history, resultants, internal, birth]: [usize; 5]) -> Self {
+    pub fn next(&self, [points, history, resultants, internal, birth, heat]: [usize; 6]) -> Self {
         let next = |last: &Range<usize>, len: usize| last.end..last.end + len;
         Self {
             points: next(&self.points, points),
@@ -35,6 +37,7 @@ impl Places {
             resultants: next(&self.resultants, resultants),
             internal: next(&self.internal, internal),
             birth: next(&self.birth, birth),
+            heat: next(&self.heat, heat),
         }
     }
 }
@@ -50,7 +53,7 @@ pub struct Nodal {
     pub acceleration: Vec<f64>,
     /// The temperatures and fields at its points: at the start, at the end, and without thermal strain.
     pub fields: [Vec<f64>; 3],
-    pub point_weights: Vec<f64>,
+    pub sampling: Sampling,
 }
 
 /// Room for one element's share of a state that nobody keeps.
@@ -61,8 +64,6 @@ pub struct Spare {
     resultants: Vec<Resultants>,
     history: Vec<f64>,
     internal: Vec<f64>,
-    no_motion: Vec<f64>,
-    positions: Vec<Vector>,
 }
 
 /// Makes them so many zeros.
@@ -77,18 +78,32 @@ type Trial<'a> =
     (&'a mut [PointState], &'a mut [[f64; 2]], &'a mut [Resultants], &'a mut [f64], &'a mut [f64]);
 
 /// An element that is out of the model has no stress, not even zero, so that no average can include it.
-pub fn leave_out(element: usize, places: &Places, new: &mut State) {
+pub fn leave_out(element: usize, places: &Places, (old, new): (&State, &mut State)) {
+    new.heat[places.heat.clone()].copy_from_slice(&old.heat[places.heat.clone()]);
     new.elements[element] = Totals::zeroed();
     cast_slice_mut(&mut new.points[places.points.clone()]).fill(f64::NAN);
     cast_slice_mut(&mut new.resultants[places.resultants.clone()]).fill(f64::NAN);
     new.history[places.history.clone()].fill(0.0);
     new.internal[places.internal.clone()].fill(0.0);
     new.births[places.birth.clone()].fill(0.0);
+    heat::leave_out(&mut new.heat[places.heat.clone()]);
+}
+
+impl Spare {
+    pub(super) fn trial(&mut self, places: &Places) -> Trial<'_> {
+        (
+            zero(&mut self.points, places.points.len()),
+            zero(&mut self.shears, places.points.len()),
+            zero(&mut self.resultants, places.resultants.len()),
+            zero(&mut self.history, places.history.len()),
+            zero(&mut self.internal, places.internal.len()),
+        )
+    }
 }
 
 impl Nodal {
     #[inline]
-    fn points<'a>(
+    pub(super) fn points<'a>(
         &'a self,
         in_hand: &InHand<'a>,
         old: &'a State,
@@ -113,7 +128,11 @@ impl Nodal {
     }
 
     #[inline]
-    fn motion<'a>(&'a self, circumstances: &Circumstances<'a>, is_finite: bool) -> Motion<'a> {
+    pub(super) fn motion<'a>(
+        &'a self,
+        circumstances: &Circumstances<'a>,
+        is_finite: bool,
+    ) -> Motion<'a> {
         Motion {
             coordinates: &self.coordinates,
             displacement: &self.displacement,
@@ -157,9 +176,6 @@ impl Room {
         in_hand: &InHand<'_>,
         states: (&State, &mut State),
     ) -> Result<Totals, Cutback> {
-        if let Some(levels) = in_hand.levels {
-            return self.conduct(in_hand, levels, states);
-        }
         let (motion, mut points) = self.nodal.between(in_hand, states);
         let tangent = (!self.tangent.is_empty()).then_some(&mut self.tangent[..]);
         in_hand.kernel.respond(
@@ -176,22 +192,17 @@ impl Room {
         in_hand: &InHand<'_>,
         state: &State,
     ) -> Result<(), Cutback> {
-        let (Self { nodal, spare, more: [force, stiffness], .. }, places, size) =
-            (self, in_hand.places, in_hand.size());
+        let (
+            Self { nodal, spare, no_motion, positions, more: [force, stiffness], .. },
+            places,
+            size,
+        ) = (self, in_hand.places, in_hand.size());
         let (frozen, kind) = (Circumstances::frozen(), in_hand.block.kind);
-        let trial = (
-            zero(&mut spare.points, places.points.len()),
-            zero(&mut spare.shears, places.points.len()),
-            zero(&mut spare.resultants, places.resultants.len()),
-            zero(&mut spare.history, places.history.len()),
-            zero(&mut spare.internal, places.internal.len()),
-        );
+        let trial = spare.trial(places);
         let mut points = nodal.points(&InHand { circumstances: &frozen, ..*in_hand }, state, trial);
         points.predefined.start = points.predefined.end;
-        let motion = Motion {
-            increment: zero(&mut spare.no_motion, size),
-            ..nodal.motion(&frozen, state.is_finite)
-        };
+        let motion =
+            Motion { increment: zero(no_motion, size), ..nodal.motion(&frozen, state.is_finite) };
         let response =
             Response { force: zero(force, size), tangent: Some(zero(stiffness, size * size)) };
         in_hand.kernel.respond(
@@ -201,9 +212,9 @@ impl Room {
             response,
         )?;
         if state.is_finite && !kind.is_discrete() {
-            spare.positions.clone_from(&nodal.coordinates);
-            kind.displace(&mut spare.positions, &nodal.displacement);
-            remove_rigid_turns(kind, &spare.positions, stiffness);
+            positions.clone_from(&nodal.coordinates);
+            kind.displace(positions, &nodal.displacement);
+            remove_rigid_turns(kind, positions, stiffness);
         }
         Ok(())
     }

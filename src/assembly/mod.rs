@@ -2,6 +2,7 @@
 
 mod births;
 mod cavities;
+mod coupling;
 mod elements;
 mod exchanges;
 mod heat;
@@ -20,7 +21,6 @@ mod user;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use corbel_kernels::dof::TEMPERATURE;
 use corbel_kernels::element::{Axes, MAX_POINTS, PointGeometry, Vector};
 use corbel_kernels::heat::Levels;
 use corbel_kernels::material::{Inelastic, Material};
@@ -51,7 +51,7 @@ pub struct Domain {
     pub unknowns: Unknowns,
     /// The owned unknowns that are rotations, in rising order.
     pub rotations: Vec<usize>,
-    /// The same for the other fields of users' elements, each with its field.
+    /// The same for the other fields, each with its field.
     pub others: Vec<(usize, usize)>,
     pub user: Rc<UserCode>,
     /// The constitutive laws of each block of elements: one for each ply.
@@ -60,7 +60,8 @@ pub struct Domain {
     levels: Vec<Option<Levels>>,
     /// The material axes at each point of each element, or none where they are the global axes.
     axes: Lists<Axes>,
-    /// For each block, how many history values an element has.
+    /// For each block: the ply of each material point of an element and where its history starts, and how long all that is.
+    points: Vec<Vec<(usize, usize)>>,
     history_lens: Vec<usize>,
     rotation_vectors: Vec<usize>,
     room: RefCell<elements::Room>,
@@ -91,12 +92,19 @@ pub fn plies(block: &Block) -> Vec<usize> {
         .repeat(block.kind.point_count())
 }
 
-/// How many history values each element of a block has.
-fn history_len(block: &Block, laws: &Laws, part: &Part) -> usize {
-    let each = |ply: usize| {
-        if block.section.conducts() { heat::history_len(part) } else { laws[ply].history_len() }
+/// As [`Domain::points`]. Without stress a point's history is just its state variables.
+fn lay_out_history(block: &Block, laws: &Laws) -> (Vec<(usize, usize)>, usize) {
+    let (materials, mut len) = (block.section.material.plies(), 0);
+    let place = |ply: usize| {
+        let own = if block.deforms() {
+            laws[ply].history_len()
+        } else {
+            heat::state_count(&materials[ply])
+        };
+        len += own;
+        (ply, len - own)
     };
-    plies(block).into_iter().map(each).sum()
+    (plies(block).into_iter().map(place).collect(), len)
 }
 
 impl Domain {
@@ -110,7 +118,7 @@ impl Domain {
         let laws = part.elements.blocks.iter().map(|block| user::laws(block, &part, &user));
         let laws: Vec<Laws> = world.agree(laws.collect())?;
         let is_other = |node: usize| {
-            part.analysis.size.has_user_elements() && part.nodes.roles[node] != Role::Laminate
+            part.analysis.size.has_other_fields() && part.nodes.roles[node] != Role::Laminate
         };
         let others = unknowns
             .each_owned(&part)
@@ -124,18 +132,20 @@ impl Domain {
             .filter(|&(_, (node, dof))| part.nodes.roles[node].is_rotation(dof))
             .map(|(unknown, _)| unknown)
             .collect();
+        let layouts = part
+            .elements
+            .blocks
+            .iter()
+            .zip(&laws)
+            .map(|(block, laws)| lay_out_history(block, laws));
+        let (points, history_lens) = layouts.unzip();
         Ok(Self {
             world,
             axes,
             others,
             user,
-            history_lens: part
-                .elements
-                .blocks
-                .iter()
-                .zip(&laws)
-                .map(|(block, laws)| history_len(block, laws, &part))
-                .collect(),
+            points,
+            history_lens,
             rotation_vectors: rotations::rotation_vectors(&part, &unknowns),
             room: RefCell::default(),
             views: RefCell::default(),
@@ -158,16 +168,17 @@ impl Domain {
         !self.world.any(self.laws.iter().flatten().any(|law| !law.is_linear()))
     }
 
-    /// Collective. Whether every material's tangent is symmetric.
-    pub fn is_symmetric(&self) -> bool {
-        let varies = self.part.elements.blocks.iter().any(|block| {
-            block.section.material.has_user_heat()
-                || !block
-                    .section
-                    .material
-                    .thermal_plies()
-                    .all(|ply| ply.has_constant_conductivity())
-        });
+    /// Collective. Whether every material's tangent is symmetric, in a step that `conducts` or not.
+    pub fn is_symmetric(&self, conducts: bool) -> bool {
+        let varies = conducts
+            && self.part.elements.blocks.iter().any(|block| {
+                block.section.material.has_user_heat()
+                    || !block
+                        .section
+                        .material
+                        .thermal_plies()
+                        .all(|ply| ply.has_constant_conductivity())
+            });
         !self.world.any(varies || self.laws.iter().flatten().any(|law| !law.is_symmetric()))
             && self.has_symmetric_user_code()
     }
@@ -216,8 +227,7 @@ impl Domain {
     pub fn unknown_name(&self, unknown: usize) -> String {
         let (node, dof) =
             self.unknowns.each_owned(&self.part).nth(unknown).expect("the unknown is owned");
-        let noun =
-            if self.part.analysis.size.is_thermal { "degree of freedom" } else { "direction" };
+        let noun = if dof > 6 { "degree of freedom" } else { "direction" };
         format!("{noun} {dof} of node {}", self.part.node_name(node))
     }
 
@@ -243,7 +253,7 @@ impl Domain {
         [self.largest(values, power), first, second]
     }
 
-    /// Collective. The largest owned entry in each of the fields that only users' elements have.
+    /// Collective. The largest owned entry in each of the other fields.
     pub fn largest_in_other_fields(&self, values: &[f64]) -> [f64; OTHER_FIELDS] {
         let mut largest = [0.0; OTHER_FIELDS];
         for &(unknown, field) in &self.others {
@@ -253,7 +263,7 @@ impl Domain {
                 values[unknown].abs().max(largest[field])
             };
         }
-        if self.part.analysis.size.has_user_elements() {
+        if self.part.analysis.size.has_other_fields() {
             self.world.max_each(&mut largest);
         }
         largest
@@ -278,37 +288,31 @@ impl Domain {
     pub fn initial_state(&self) -> Outcome<State> {
         let initial = &self.part.initial;
         let mut state = self.state_at_rest(&initial.fields);
-        for node in (0..self.part.nodes.dofs.len()).filter(|_| initial.fields.width > 0) {
-            let is_temperature =
-                |&dof: &u8| dof == TEMPERATURE || self.part.analysis.size.is_thermal;
-            for dof in self.part.nodes.dofs[node].iter().filter(is_temperature) {
-                let (unknown, value) =
-                    (self.unknowns.index(&self.part, node, dof), initial.fields.at(node as u32)[0]);
-                (state.displacement[unknown], state.travel[unknown]) = (value, value);
-            }
-        }
-        if self.part.analysis.size.is_thermal {
-            self.set_thermal_states(&mut state);
-            // The first frame has the fluxes of the initial temperatures, but nothing has to balance those.
-            self.respond(&Circumstances::frozen(), &state.clone(), &mut state, None)?;
-            state.internal_force.fill(0.0);
-            return Ok(state);
-        }
+        let size = &self.part.analysis.size;
+        self.set_initial_temperatures(&mut state);
         self.set_initial_states(&mut state, |_| true);
-
-        if !self.part.analysis.size.has_initial_stress {
+        if !size.has_initial_stress && !size.regime.has_heat() {
             return Ok(state);
         }
         let mut given = state.clone();
         let mut points = given.points.iter_mut();
-        for (block, element) in self.part.elements.each().zip(0..) {
+        for (block, element) in
+            self.part.elements.each().zip(0..).filter(|_| size.has_initial_stress)
+        {
             let stresses = initial.stresses.get(&element);
             for (index, point) in points.by_ref().take(block.point_count()).enumerate() {
                 point.stress = stresses.map_or(SymTensor::ZERO, |all| SymTensor(all[index]));
             }
         }
         self.set_initial_stresses(&mut given);
-        match self.respond(&Circumstances::frozen(), &given, &mut state, None) {
+        // The first frame has the fluxes of the initial temperatures, but nothing has to balance those.
+        let circumstances = Circumstances {
+            heat: size.regime.has_heat().then(Default::default),
+            ..Circumstances::frozen()
+        };
+        let outcome = self.respond(&circumstances, &given, &mut state, None);
+        state.internal_force = self.without_temperatures(std::mem::take(&mut state.internal_force));
+        match outcome {
             // A fault of user code is reported once the job's files are open for what that code has written.
             Ok(_) | Err(ElementFailure::Fault(_)) => Ok(state),
             Err(failure) => Err(failure.into()),

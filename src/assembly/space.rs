@@ -53,7 +53,7 @@ impl Domain {
 
     /// The translations and rotations of the whole mesh, or its uniform temperature, with zeros at the supports.
     fn rigid_modes(&self, prescribed: &[bool], reduction: &Reduction<'_>, state: &State) -> Modes {
-        if self.part.analysis.size.is_thermal {
+        if !self.part.analysis.size.regime.deforms() {
             return Modes {
                 count: 1,
                 values: prescribed.iter().map(|&held| f64::from(!held)).collect(),
@@ -99,8 +99,13 @@ impl Domain {
         let map = &self.unknowns.map;
         let mut ends = vec![None; map.len()];
         let mut is_corner = vec![0u32; map.len()];
-        for (kind, blocks) in self.part.elements.kinds().zip(self.unknowns.element_blocks.iter()) {
-            let shape = kind.shape();
+        let lists = self.part.elements.each().zip(self.unknowns.element_blocks.iter()).flat_map(
+            |(block, all)| {
+                let (motion, temperatures) = all.split_at(all.len() - block.temperature_count());
+                [(block.kind.shape(), motion), (block.kind.shape(), temperatures)]
+            },
+        );
+        for (shape, blocks) in lists.filter(|list| !list.1.is_empty()) {
             let per_node = blocks.len() / shape.node_count();
             let (corners, midsides) = blocks.split_at(shape.corner_count() * per_node);
             for &corner in corners {

@@ -10,7 +10,7 @@ use corbel_kernels::section::Resultants;
 use serde::{Deserialize, Serialize};
 
 use super::local::Places;
-use super::{Domain, Forces, RigidField};
+use super::{Domain, Forces, RigidField, heat};
 use crate::model::NodalFields;
 
 /// Nodal vectors follow [`Unknowns`](crate::part::Unknowns), and are in the global axes.
@@ -18,8 +18,8 @@ use crate::model::NodalFields;
 pub struct State {
     /// Whether its geometry is nonlinear. That follows from the step.
     pub is_finite: bool,
-    /// With its ghosts up to date. A finite rotation is a rotation vector. In heat transfer these are temperatures, and
-    /// every force is heat per time.
+    /// With its ghosts up to date. A finite rotation is a rotation vector. Some or all may be temperatures, whose
+    /// forces are heat per time.
     pub displacement: Vec<f64>,
     /// The sum of every change of the displacement. It differs from that only in finite rotations, which do
     /// not add up, and is what supports prescribe and what forces do work on.
@@ -40,7 +40,7 @@ pub struct State {
     pub external_work: f64,
     pub stabilising_work: f64,
     pub damping_work: f64,
-    /// In heat transfer, the heat that has entered this rank's unknowns so far.
+    /// In a job with heat, what has entered this rank's unknowns so far.
     pub supplied_heat: Option<f64>,
     /// Of a Riks step, on the root rank.
     pub load_factor: f64,
@@ -54,6 +54,8 @@ pub struct State {
     pub internal: Vec<f64>,
     /// How each element entered, in a model where some do.
     pub births: Vec<f64>,
+    /// What each element that conducts keeps.
+    pub heat: Vec<f64>,
     pub elements: Vec<Totals>,
     /// Only of a modal response: this rank's share of its energies, and the displacement, velocity and acceleration of its base.
     pub totals: Option<Totals>,
@@ -97,6 +99,8 @@ pub enum Extent {
     History,
     Internal,
     Births,
+    Heat,
+
     /// One number, of which only the sum over the ranks has a meaning.
     Share,
 }
@@ -127,18 +131,10 @@ impl State {
         self.travel.iter().zip(&old.travel).map(|(new, old)| new - old).collect()
     }
 
-    /// The work of loads and reactions on this rank's unknowns since `old`, by the trapezoidal rule.
-    pub fn work_since(&self, old: &Self) -> f64 {
-        let force =
-            |state: &Self, unknown: usize| state.loads.total[unknown] + state.reaction[unknown];
-        (0..self.reaction.len())
-            .map(|i| 0.5 * (force(old, i) + force(self, i)) * (self.travel[i] - old.travel[i]))
-            .sum()
-    }
-
     /// All of it that the deck does not give.
     pub fn arrays(&mut self) -> Vec<Array<'_>> {
         use Extent::{Elements, History, Internal, Nodes, Points, Sections, Share, Unknowns};
+        let further = self.fields.further_width();
         let all: [(_, _, &mut [f64]); _] = [
             ("displacement", Unknowns, &mut self.displacement),
             ("travel", Unknowns, &mut self.travel),
@@ -152,6 +148,8 @@ impl State {
             ("concentrated_load", Unknowns, &mut self.loads.concentrated),
             ("reaction", Unknowns, &mut self.reaction),
             ("fields", Nodes(self.fields.width), &mut self.fields.values),
+            ("further_temperatures", Nodes(further), &mut self.fields.further),
+            ("heat", Extent::Heat, &mut self.heat),
             ("external_work", Share, std::slice::from_mut(&mut self.external_work)),
             ("stabilising_work", Share, std::slice::from_mut(&mut self.stabilising_work)),
             ("load_factor", Share, std::slice::from_mut(&mut self.load_factor)),
@@ -175,6 +173,14 @@ impl State {
 }
 
 impl Domain {
+    /// The work of loads and reactions on this rank's unknowns between two states, by the trapezoidal rule.
+    pub fn work(&self, old: &State, new: &State) -> f64 {
+        let force =
+            |state: &State, unknown: usize| state.loads.total[unknown] + state.reaction[unknown];
+        let motion = self.without_temperatures(new.travel_since(old));
+        (0..new.reaction.len()).map(|i| 0.5 * (force(old, i) + force(new, i)) * motion[i]).sum()
+    }
+
     /// How many entries each element in turn has in an array. It has none in those of nodes.
     pub fn entries(&self, extent: Extent) -> impl Iterator<Item = usize> + '_ {
         self.part.elements.blocks.iter().zip(&self.history_lens).flat_map(
@@ -187,6 +193,7 @@ impl Domain {
                     Extent::History => history_len,
                     Extent::Internal => block.internal_len(),
                     Extent::Births => self.record_len(block),
+                    Extent::Heat => heat::kept_len(block),
                 };
                 std::iter::repeat_n(each, block.elements.len())
             },
@@ -194,7 +201,7 @@ impl Domain {
     }
 
     /// How many entries each element of a block has, for [`Places::next`].
-    pub(super) fn lengths(&self, number: usize) -> [usize; 5] {
+    pub(super) fn lengths(&self, number: usize) -> [usize; 6] {
         let block = &self.part.elements.blocks[number];
         [
             block.stress_point_count(),
@@ -202,6 +209,7 @@ impl Domain {
             block.kind.resultant_count(),
             block.internal_len(),
             self.record_len(block),
+            heat::kept_len(block),
         ]
     }
 
@@ -242,7 +250,7 @@ impl Domain {
             external_work: 0.0,
             stabilising_work: 0.0,
             load_factor: 0.0,
-            supplied_heat: self.part.analysis.size.is_thermal.then_some(0.0),
+            supplied_heat: self.part.analysis.size.regime.has_heat().then_some(0.0),
             is_finite: false,
             // Zeroed pages cost no memory until they are written.
             points: zeroed_vec(points),
@@ -251,6 +259,7 @@ impl Domain {
             history: vec![0.0; total(Extent::History)],
             internal: vec![0.0; total(Extent::Internal)],
             births: vec![0.0; total(Extent::Births)],
+            heat: vec![0.0; total(Extent::Heat)],
             elements: zeroed_vec(self.part.elements.len()),
         }
     }

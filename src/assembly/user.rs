@@ -9,7 +9,7 @@ use corbel_kernels::tensor::SymTensor;
 use corbel_user::Routine;
 
 use super::local::Places;
-use super::{Domain, Laws, State, plies};
+use super::{Domain, Laws, State};
 use crate::failure::{Failure, Outcome};
 use crate::model::{Behaviour, Dof, NodalFields};
 use crate::part::{Block, Part};
@@ -61,6 +61,7 @@ struct Visit<'a> {
     element: usize,
     block: &'a Block,
     laws: &'a Laws,
+    points: &'a [(usize, usize)],
     places: Places,
     coordinates: &'a [Vector],
 }
@@ -68,13 +69,14 @@ struct Visit<'a> {
 impl Visit<'_> {
     /// Each material point that has a user's law: its place in the element, the law, and where its history starts.
     fn points(&self) -> impl Iterator<Item = (usize, &UserLaw, usize)> {
-        let starts = plies(self.block).into_iter().scan(self.places.history.start, |next, ply| {
-            let law = self.laws[ply].as_ref();
-            Some((law, std::mem::replace(next, *next + law.history_len())))
-        });
-        starts
-            .enumerate()
-            .filter_map(|(place, (law, start))| Some((place, UserLaw::behind(law)?, start)))
+        let each = self.points.iter().enumerate();
+        each.filter_map(|(place, &(ply, start))| {
+            Some((
+                place,
+                UserLaw::behind(self.laws[ply].as_ref())?,
+                self.places.history.start + start,
+            ))
+        })
     }
 }
 
@@ -153,6 +155,7 @@ impl Domain {
                 element,
                 block,
                 laws: &self.laws[number],
+                points: &self.points[number],
                 places,
                 coordinates: &coordinates,
             };
@@ -166,7 +169,7 @@ impl Domain {
     fn fields_at_points(&self, visit: &Visit<'_>, fields: &NodalFields) -> Vec<f64> {
         let (block, mut values) = (visit.block, Vec::new());
         if fields.width > 0 {
-            let weights = block.section.point_weights(block.kind);
+            let weights = block.section.sampling(block.kind);
             fields.extend_at_points(
                 &weights,
                 &self.part.elements.connectivity[visit.element],
@@ -178,6 +181,9 @@ impl Domain {
 
     /// Gives the elements that are `chosen` the state variables that they start with.
     pub(super) fn set_initial_states(&self, state: &mut State, chosen: impl Fn(usize) -> bool) {
+        if !self.part.analysis.size.regime.deforms() {
+            return self.set_thermal_states(state, chosen);
+        }
         self.visit(state, Block::has_user_code, |visit, state| {
             if !chosen(visit.element) {
                 return Ok(());
@@ -286,7 +292,7 @@ impl Domain {
         part: fn(&Record) -> std::ops::Range<usize>,
         of_elements: bool,
     ) -> Vec<&'a [f64]> {
-        if self.part.analysis.size.is_thermal {
+        if !self.part.analysis.size.regime.deforms() {
             return self.thermal_state_variables(state);
         }
         let own = |(law, history): (&dyn Material, &'a [f64])| {

@@ -29,12 +29,13 @@ impl Method {
             _ if size.has_user_elements() && size.dofs != DofSet::SPATIAL => {
                 "its user elements are no plain solids"
             }
-            _ if size.block_size() == 1 && !size.is_thermal => {
+            _ if size.regime.is_coupled() => "the model has both temperatures and displacements",
+            _ if size.block_size() == 1 && size.regime.deforms() => {
                 "the model mixes plane and spatial elements"
             }
             _ if share(&|kind| kind.is_structural()) > 0.5 => "the model is mostly shells or beams",
             _ if share(&|kind| {
-                (kind.has_stiffness() || size.is_thermal)
+                (kind.has_stiffness() || size.regime.has_heat())
                     && !kind.is_continuum()
                     && kind.user().is_none()
             }) > 0.5 =>

@@ -1,5 +1,7 @@
 //! Groups the nodes into the bodies that elements and constraints connect.
 
+use corbel_kernels::element::ElementType;
+
 use super::constraints::Term;
 use super::{Mesh, Role};
 use crate::groups::Groups;
@@ -7,14 +9,19 @@ use crate::groups::Groups;
 /// The body of a node that nothing uses, or that is no point of the structure.
 pub const NO_BODY: u32 = u32::MAX;
 
-/// The body of each node, and the number of bodies.
+/// The body of each node, and the number of bodies. Only elements of a type that `joins` count.
 pub fn connected_bodies<'l>(
     mesh: &Mesh,
+    joins: impl Fn(ElementType) -> bool,
     links: impl Iterator<Item = &'l [Term]>,
 ) -> (Vec<u32>, usize) {
     let mut groups = Groups::new(mesh.nodes.len());
     let mut join = |nodes: &[u32]| nodes.iter().for_each(|&node| groups.join(nodes[0], node));
-    mesh.connectivity.iter().for_each(&mut join);
+    mesh.connectivity
+        .iter()
+        .zip(&mesh.kinds)
+        .filter(|(_, kind)| joins(**kind))
+        .for_each(|(nodes, _)| join(nodes));
     let moves =
         |node: &u32| !mesh.dofs[*node as usize].is_empty() && mesh.role(*node) != Role::Control;
     for terms in links {

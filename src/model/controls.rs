@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// For the forces and translations, or for the moments and rotations.
+/// For one field.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Tolerances {
     /// The largest residual over the time-averaged flux: at first, after many iterations, and where it passes alone.
@@ -30,7 +30,8 @@ pub struct LineSearch {
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Controls {
-    pub fields: [Tolerances; 2],
+    /// For forces and translations, moments and rotations, and heat flows and temperatures.
+    pub fields: [Tolerances; 3],
     /// The iterations from which growing residuals and a slow rate end an attempt, and the late tolerance holds.
     pub check_growth: u32,
     pub check_rate: u32,
@@ -68,7 +69,7 @@ impl Default for Controls {
             fixed_flux: None,
         };
         Self {
-            fields: [field; 2],
+            fields: [field; 3],
             check_growth: 4,
             check_rate: 8,
             late: 9,

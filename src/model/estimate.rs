@@ -38,7 +38,7 @@ fn node_pairs(kind: ElementType) -> f64 {
 pub fn memory(size: &Size, direct: bool, ranks: usize) -> Memory {
     let unknowns = size.unknowns as f64;
     let width = |kind: ElementType| {
-        if size.is_thermal { unknowns / size.nodes as f64 } else { kind.dofs().len() as f64 }
+        if size.regime.has_heat() { unknowns / size.nodes as f64 } else { kind.dofs().len() as f64 }
     };
     let entries_of = |kind: ElementType| node_pairs(kind) * width(kind).powi(2);
     let entries = size.sum(entries_of);
@@ -53,16 +53,14 @@ pub fn memory(size: &Size, direct: bool, ranks: usize) -> Memory {
         };
         entries
             * (55.0 + 10.0 * bulk.max(0.45 * unknowns.max(2.0).log2()))
-            * if size.is_complex { 3.2 } else { 1.0 }
+            * if size.is_complex { 3.2 } else { 1.0 + f64::from(size.regime.is_coupled()) }
     } else {
         entries * 16.0
     };
     // A committed and a trial state, with the history of a simple inelastic law.
-    let point = if size.is_thermal {
-        75.0
-    } else {
-        230.0 + 200.0 * f64::from(size.has_plasticity || size.has_creep)
-    };
+    let point = 75.0 * f64::from(size.regime.has_heat())
+        + f64::from(size.regime.deforms())
+            * (230.0 + 200.0 * f64::from(size.has_plasticity || size.has_creep));
     // The stiffness and the mass stand beside the solver's matrix, and an eigensolver has its vectors.
     let modes = (size.modes as f64).min(unknowns);
     let vectors = if direct { 4.0 * modes } else { 11.0 * modes.min(20.0) + 2.0 * modes };

@@ -122,7 +122,7 @@ fn dynamic(matrix: Matrix6<f64>) -> DMatrix<f64> {
 impl<'a> Bodies<'a> {
     /// `links` are the sums that constraints keep at zero, and the stretches of springs.
     pub fn new<'l>(mesh: &'a Mesh, links: impl Iterator<Item = &'l [Term]> + Clone) -> Self {
-        let (body_of, count) = connected_bodies(mesh, links.clone());
+        let (body_of, count) = connected_bodies(mesh, |_| true, links.clone());
         let used = body_of.iter().zip(0..).filter(|&(&body, _)| body != NO_BODY);
         let nodes = Lists::grouped(count, used.map(|(&body, node)| (body as usize, node)));
         let (mut axisymmetric, mut first_element) = (vec![false; count], vec![None; count]);

@@ -1,14 +1,50 @@
 //! What a heat transfer analysis adds to a model.
 
+use corbel_kernels::element::{ElementType, Physics};
 use corbel_kernels::material::Table;
 use serde::{Deserialize, Serialize};
 
 use super::UserMaterial;
 use super::cavity::Cavities;
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+/// What a job solves for.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Regime {
+    #[default]
+    Stress,
+    /// Temperatures stand in the place of the displacements.
+    Heat,
+    /// Both. In a deck of CalculiX's kind no type of element is made for heat, and the stress types conduct.
+    Coupled { stress_types_conduct: bool },
+}
+
+impl Regime {
+    pub fn deforms(self) -> bool {
+        self != Self::Heat
+    }
+
+    pub fn has_heat(self) -> bool {
+        self != Self::Stress
+    }
+
+    pub fn is_coupled(self) -> bool {
+        self.deforms() && self.has_heat()
+    }
+
+    pub fn conducts(self, kind: ElementType) -> bool {
+        match self {
+            Self::Stress => false,
+            Self::Coupled { stress_types_conduct: false } => kind.physics() != Physics::Stress,
+            _ => kind.can_conduct(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct HeatTransfer {
     pub is_transient: bool,
+    /// Whether the displacements are solved for too.
+    pub is_coupled: bool,
     /// The most that a temperature which is solved for may change in an increment.
     pub largest_change: Option<f64>,
     /// The step ends once no temperature changes faster than this.

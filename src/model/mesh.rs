@@ -24,6 +24,8 @@ pub struct Mesh {
     pub axes: NodeAxes,
     /// Of the nodes that are no ordinary points.
     pub roles: BTreeMap<u32, Role>,
+    /// The mid-side nodes whose temperatures are the means of two corners', with those.
+    pub interpolated: BTreeMap<u32, [u32; 2]>,
     /// The diagonal of the box round the nodes, which makes rotations comparable with translations.
     pub length: f64,
     pub elements: Labels,
@@ -155,6 +157,10 @@ impl Mesh {
 
     pub fn has(&self, Dof { node, dof }: Dof) -> bool {
         self.dofs[node as usize].contains(dof)
+    }
+
+    pub fn is_interpolated(&self, dof: Dof) -> bool {
+        dof.is_temperature() && self.interpolated.contains_key(&dof.node)
     }
 
     pub fn is_rotation(&self, Dof { node, dof }: Dof) -> bool {

@@ -9,6 +9,7 @@ pub mod connected;
 pub mod constraints;
 mod controls;
 pub mod estimate;
+mod fields;
 pub mod free_motion;
 mod heat;
 mod hinges;
@@ -36,13 +37,16 @@ pub use conditions::{
 };
 pub use constraints::{Constraints, Dof};
 pub use controls::{Controls, LineSearch, Tolerances};
-pub use heat::{Exchange, HeatTransfer, StoredTemperatures, Surroundings, Transfer, UserHeat};
+pub use fields::{NodalFields, Profile, Sampling};
+pub use heat::{
+    Exchange, HeatTransfer, Regime, StoredTemperatures, Surroundings, Transfer, UserHeat,
+};
 pub use mesh::{Labels, Mesh, Role, Sense, Sets, qualified, section_offsets};
 pub use orientation::Orientation;
 pub use request::*;
 pub use restart::{Cut, Difference, Fingerprint, RestartRequest};
 pub use rigid_motion::RigidMotion;
-pub use section::{Behaviour, Coefficients, LARGEST_BULK_MODULUS, Material, NodalFields, Section};
+pub use section::{Behaviour, Coefficients, LARGEST_BULK_MODULUS, Material, Section};
 pub use size::Size;
 pub use step::*;
 pub use sweep::{Band, Interval, Sweep};
@@ -69,7 +73,7 @@ impl Model {
     pub fn may_have_mechanisms(&self) -> bool {
         self.constraints.may_hinge
             || self.analysis.size.has_user_elements()
-            || (!self.analysis.size.is_thermal && hinges::may_have_mechanisms(&self.mesh))
+            || (self.analysis.size.regime.deforms() && hinges::may_have_mechanisms(&self.mesh))
     }
 }
 
@@ -168,9 +172,8 @@ impl Analysis {
             NodeTemperature | PointTemperature | PointPosition | PointVolume | ElementVolume => {
                 true
             }
-            _ if variable.is_thermal() || self.size.is_thermal => {
-                variable.is_thermal() && self.size.is_thermal
-            }
+            _ if variable.is_thermal() => self.size.regime.has_heat(),
+            _ if !self.size.regime.deforms() => false,
             PlasticStrain | EquivalentPlasticStrain | BackStress => self.size.has_plasticity,
             PlasticDensity | ElementPlasticEnergy | PlasticEnergy => {
                 self.size.has_plasticity || self.size.has_user_laws

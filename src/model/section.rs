@@ -1,7 +1,7 @@
 //! Sections and their materials.
 
 use corbel_kernels::dof::{DofSet, TEMPERATURE};
-use corbel_kernels::element::{ElementType, Family, Physics, SectionProperties, Vector};
+use corbel_kernels::element::{ElementType, Physics, SectionProperties, Vector};
 use corbel_kernels::heat::{Levels, ThermalProperties};
 use corbel_kernels::material::{
     self, Discrete, Elasticity, Expansion, Hyperelasticity, LinearElastic, Nonlinear, StressState,
@@ -11,7 +11,9 @@ use corbel_kernels::tensor::Moduli;
 use serde::{Deserialize, Serialize};
 
 use super::vibration::Damping;
-use super::{HybridForm, Spread, UserElement, UserHeat, UserMaterial, UserSection};
+use super::{
+    HybridForm, NodalFields, Regime, Spread, UserElement, UserHeat, UserMaterial, UserSection,
+};
 
 /// The bulk modulus, in initial shear moduli, that stands in for an incompressible material in hybrid elements.
 pub const LARGEST_BULK_MODULUS: f64 = 5e6;
@@ -23,6 +25,9 @@ pub struct Section {
     /// What *NONSTRUCTURAL MASS adds to the density.
     pub added_density: f64,
     pub user: Option<Box<UserSection>>,
+    pub regime: Regime,
+    /// At how many points in each ply a shell's temperature is given, if not by a gradient.
+    pub temperature_points: Option<usize>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -34,9 +39,11 @@ pub struct Material {
     /// The limits of a lamina, for output.
     pub strengths: Option<Table>,
     pub user: Option<Box<UserMaterial>>,
-    /// Only in a heat transfer job, where nothing else about it matters.
+    /// Only where its elements conduct.
     pub thermal: Option<Box<ThermalProperties>>,
     pub user_heat: Option<Box<UserHeat>>,
+    /// The share of what it dissipates that heats it.
+    pub heat_fraction: f64,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -299,48 +306,18 @@ impl Material {
     }
 }
 
-/// The temperature and the fields of each node in turn.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub struct NodalFields {
-    /// How many values a node has. It is 0 in a model without temperatures or fields.
-    pub width: usize,
-    pub values: Vec<f64>,
-}
-
-impl NodalFields {
-    #[inline]
-    pub fn at(&self, node: u32) -> &[f64] {
-        &self.values[node as usize * self.width..][..self.width]
-    }
-
-    /// Appends the values at each point of an element, given the points' weights on its nodes.
-    pub fn extend_at_points(&self, weights: &[f64], nodes: &[u32], values: &mut Vec<f64>) {
-        for weights in weights.chunks_exact(nodes.len()) {
-            values.extend((0..self.width).map(|variable| {
-                nodes.iter().zip(weights).map(|(&node, w)| w * self.at(node)[variable]).sum::<f64>()
-            }));
-        }
-    }
-}
-
 impl Section {
-    pub fn conducts(&self) -> bool {
-        self.material.plies()[0].thermal.is_some()
-    }
-
-    /// The temperatures across it, if it conducts. Only a heat transfer shell has more than one.
+    /// The temperatures across it, if elements of this kind conduct. Only a shell that is made for heat has more than one.
     pub fn levels(&self, kind: ElementType) -> Option<Levels> {
-        self.conducts().then(|| {
-            Levels::new(
-                &self.properties.layout,
-                kind.physics() == Physics::Heat && kind.has_sides(),
-            )
+        let layout = &self.properties.layout;
+        self.regime.conducts(kind).then(|| {
+            Levels::new(layout, kind.physics() != Physics::Stress && layout.point_count() > 1)
         })
     }
 
-    /// The degrees of freedom at each node in the arrays of its elements.
-    pub fn dofs(&self, kind: ElementType) -> DofSet {
-        self.levels(kind).map_or(kind.dofs(), |levels| {
+    /// Those of each node of its elements.
+    pub fn temperatures(&self, kind: ElementType) -> DofSet {
+        self.levels(kind).map_or(DofSet::EMPTY, |levels| {
             DofSet::range(TEMPERATURE, TEMPERATURE + levels.count as u8 - 1)
         })
     }
@@ -356,22 +333,6 @@ impl Section {
             .map(|user| user.states.len())
             .chain(self.user_element().map(|user| user.variable_count));
         counts.max().unwrap_or(0)
-    }
-
-    /// For each material point of an element in turn, the weights that give its temperature and fields from those
-    /// of the nodes. An integration point without section points counts as one.
-    pub fn point_weights(&self, kind: ElementType) -> Vec<f64> {
-        let layout = &self.properties.layout;
-        if kind.family() != Family::ContinuumShell {
-            return kind
-                .point_weights()
-                .flat_map(|weights| weights.repeat(layout.point_count().max(1)))
-                .collect();
-        }
-        let faces = |([_, z], _): ([f64; 2], f64)| {
-            [-1.0, 1.0].map(|side| [0.125 + 0.25 * side * z / self.properties.cross_section; 4])
-        };
-        layout.points().into_iter().flat_map(faces).flatten().collect()
     }
 
     pub fn has_density(&self) -> bool {

@@ -7,7 +7,7 @@ use corbel_kernels::element::{ElementType, Family, Space};
 use corbel_kernels::shape::Cell;
 use serde::{Deserialize, Serialize};
 
-use super::{Conditions, Initial, Mesh, Procedure, Section, Step};
+use super::{Conditions, Initial, Mesh, Procedure, Regime, Section, Step};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Size {
@@ -23,8 +23,7 @@ pub struct Size {
     /// Every degree of freedom that some node has.
     pub dofs: DofSet,
     pub length: f64,
-    /// Whether its steps transfer heat, so that its unknowns are temperatures.
-    pub is_thermal: bool,
+    pub regime: Regime,
     /// How many values each node has for its temperature and fields.
     pub field_count: usize,
     /// Whether some material's response depends on those, other than by a constant expansion.
@@ -84,7 +83,7 @@ impl Size {
 
             dofs: mesh.dofs.iter().fold(DofSet::EMPTY, |all, &dofs| all.union(dofs)),
             length: mesh.length,
-            is_thermal: procedures().any(|procedure| procedure.heat.is_some()),
+            regime: sections.first().map(|section| section.regime).unwrap_or_default(),
             field_count: initial.fields.width,
             has_varying_materials: sections.iter().any(|section| section.material.varies()),
             has_strengths: plies().any(|ply| ply.strengths.is_some()),
@@ -143,7 +142,7 @@ impl Size {
     /// How many translations some node has, or would have if it moved.
     pub fn dimension(&self) -> usize {
         let is_spatial = |kind: ElementType| kind.space() == Space::Spatial;
-        if self.dofs.contains(3) || (self.is_thermal && self.kinds().any(is_spatial)) {
+        if self.dofs.contains(3) || (!self.regime.deforms() && self.kinds().any(is_spatial)) {
             3
         } else {
             2
@@ -156,6 +155,11 @@ impl Size {
 
     pub fn has_user_elements(&self) -> bool {
         self.kinds().any(|kind| kind.user().is_some())
+    }
+
+    /// Whether some unknowns are neither translations nor rotations, nor stand in their place.
+    pub fn has_other_fields(&self) -> bool {
+        self.has_user_elements() || self.regime.is_coupled()
     }
 
     /// Whether some element has a force that depends on its velocity, or may have.
@@ -172,7 +176,7 @@ impl Size {
     pub fn block_size(&self) -> usize {
         let is_whole = |dofs: DofSet, size: usize| dofs.in_whole_blocks(size as u8) == dofs;
         let fits = |&size: &usize| {
-            !self.is_thermal && self.kinds().all(|kind| is_whole(kind.dofs(), size))
+            !self.regime.has_heat() && self.kinds().all(|kind| is_whole(kind.dofs(), size))
         };
         [self.dimension(), 1].into_iter().find(fits).unwrap_or(1)
     }

@@ -66,6 +66,7 @@ impl Procedure {
         match self {
             Self::General(General { riks: Some(_), .. }) => "STATIC RIKS",
             Self::General(General { dynamic: Some(_), .. }) => "DYNAMIC",
+            _ if self.is_coupled() => "COUPLED TEMPERATURE-DISPLACEMENT",
             Self::General(General { heat: Some(_), .. }) => "HEAT TRANSFER",
             Self::General(General { flow: Flow::Viscous, .. }) => "VISCO",
             Self::General(_) | Self::StaticPerturbation => "STATIC",
@@ -89,6 +90,15 @@ impl Procedure {
 
     pub fn heat(self) -> Option<HeatTransfer> {
         self.general()?.heat
+    }
+
+    pub fn is_coupled(self) -> bool {
+        self.heat().is_some_and(|heat| heat.is_coupled)
+    }
+
+    /// Whether it solves for displacements.
+    pub fn deforms(self) -> bool {
+        self.heat().is_none_or(|heat| heat.is_coupled)
     }
 
     pub fn is_riks(self) -> bool {

@@ -71,7 +71,7 @@ variables! {
     TotalAcceleration "TA" Nodes ["TA1", "TA2", "TA3"] None, "The same for A";
     TotalAngularAcceleration "TAR" Nodes ["TAR1", "TAR2", "TAR3"] None, "The same for AR; TA includes it";
     NodeTemperature "NT" Nodes ["NT11"] None, "Temperature";
-    HigherTemperature "NTH" Nodes ["NT12", "NT13"] None, "The further temperatures of a heat transfer shell, from the bottom up; NT includes them";
+    HigherTemperature "NTH" Nodes ["NT12", "NT13"] None, "The further temperatures of a shell that conducts, from the bottom up; NT includes them";
     ReactionFlux "RFL" Nodes ["RFL11"] None, "Heat per time that enters where the temperature is prescribed";
     HigherReactionFlux "RFLH" Nodes ["RFL12", "RFL13"] None, "The same for the further temperatures; RFL includes them";
     NodePosition "COORD" Nodes ["COOR1", "COOR2", "COOR3"] None, "Position, which moves only in general steps with NLGEOM";
@@ -133,7 +133,7 @@ variables! {
     EnergyBalance "ETOTAL" Model [] None, "ALLKE + ALLIE + ALLVD + ALLSD − ALLWK";
     StoredHeat "ALLIHE" Model [] None, "Heat stored since the job began, latent heat included";
     SuppliedHeat "ALLHF" Model [] None, "Heat that has entered by fluxes, films, radiation and prescribed temperatures; it balances ALLIHE − ALLHG";
-    GeneratedHeat "ALLHG" Model [] None, "Heat that HETVAL has generated";
+    GeneratedHeat "ALLHG" Model [] None, "Heat that HETVAL, UMAT and inelastic work have generated";
     LoadFactor "LPF" Model [] None, "Load proportionality factor, in a job with a Riks step";
     Eigenvalue "EIGVAL" Model [] None, "Of a mode: ω², or the buckling factor";
     Eigenfrequency "EIGFREQ" Model [] None, "Its frequency, in cycles per time";
@@ -144,7 +144,7 @@ variables! {
 }
 
 /// What a request for the usual variables means.
-pub const PRESELECTED: &[Variable] = &[
+const PRESELECTED: &[Variable] = &[
     Variable::Displacement,
     Variable::Reaction,
     Variable::ConcentratedForce,
@@ -159,12 +159,21 @@ pub const PRESELECTED: &[Variable] = &[
 ];
 
 /// The same in heat transfer.
-pub const PRESELECTED_THERMAL: &[Variable] = &[
+const PRESELECTED_THERMAL: &[Variable] = &[
     Variable::NodeTemperature,
     Variable::ReactionFlux,
     Variable::HeatFlux,
     Variable::StateVariables,
 ];
+
+/// The usual variables of an analysis that has stress, heat or both.
+pub fn preselected(has_stress: bool, has_heat: bool) -> impl Iterator<Item = Variable> {
+    let lists = has_stress
+        .then_some(PRESELECTED)
+        .into_iter()
+        .chain(has_heat.then_some(PRESELECTED_THERMAL));
+    lists.flatten().copied()
+}
 
 /// Other names.
 const ALIASES: &[(&str, &str)] = &[

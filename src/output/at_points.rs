@@ -5,20 +5,38 @@ use corbel_kernels::material::{PointState, Strengths, StressState};
 use corbel_kernels::tensor::SymTensor;
 
 use crate::assembly::{Domain, State, plies};
+use crate::model::NodalFields;
 use crate::model::variable::Variable;
 use crate::part::Part;
 use crate::results::averaging;
 
 /// The temperature and the fields of each point in turn.
-pub fn fields(part: &Part, state: &State) -> Vec<f64> {
+pub fn fields(part: &Part, nodal: &NodalFields) -> Vec<f64> {
     let mut all = Vec::new();
     for block in part.elements.blocks.iter().filter(|block| block.section_points() > 0) {
-        let weights = block.section.point_weights(block.kind);
+        let weights = block.section.sampling(block.kind);
         block.elements.clone().for_each(|element| {
-            state.fields.extend_at_points(&weights, &part.elements.connectivity[element], &mut all)
+            nodal.extend_at_points(&weights, &part.elements.connectivity[element], &mut all)
         });
     }
     all
+}
+
+/// The temperature of each point in turn. Where it is solved for, that is the latest, whether or not the stress has felt it.
+pub fn temperatures(domain: &Domain, state: &State) -> Vec<f64> {
+    let (part, mut nodal) = (&domain.part, state.fields.clone());
+    if !part.analysis.size.regime.deforms() {
+        let (count, solved) = (part.nodes.dofs.len(), part.analysis.size.dofs.len());
+        nodal = NodalFields {
+            width: 1,
+            values: vec![0.0; count],
+            solved,
+            across: 0,
+            further: vec![0.0; count * solved],
+        };
+    }
+    domain.pass_temperatures(&state.displacement, &mut nodal);
+    fields(part, &nodal).into_iter().step_by(nodal.width).collect()
 }
 
 /// V − I, where the strain is ln V.
@@ -34,7 +52,7 @@ pub fn nominal_strains(part: &Part, state: &State) -> Vec<SymTensor> {
 
 /// They are zero without strengths or plane stress, and not a number where the strengths make no sense.
 pub fn failure_measures(part: &Part, state: &State) -> Vec<[f64; 4]> {
-    let (variables, width, mut all) = (fields(part, state), state.fields.width, Vec::new());
+    let (variables, width, mut all) = (fields(part, &state.fields), state.fields.width, Vec::new());
     for block in &part.elements.blocks {
         for &ply in plies(block).iter().cycle().take(block.elements.len() * block.point_count()) {
             let (point, mut limits) = (all.len(), [0.0; Strengths::WIDTH]);

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::Moment;
-use crate::model::variable::{PRESELECTED_THERMAL, Selection, Site, Variable};
+use crate::model::variable::{Selection, Site, Variable, preselected};
 use crate::model::{Procedure, Request, Schedule, Step, StepClock};
 
 /// What the ends of a step hold, whatever the deck asks for.
@@ -80,16 +80,11 @@ impl<'a> Contents<'a> {
             }
         }
         if is_whole {
-            let main = if procedure.has_modes() {
-                &[Variable::Displacement][..]
-            } else if procedure.heat().is_some() {
-                PRESELECTED_THERMAL
-            } else {
-                &MAIN
-            };
+            let main = if procedure.has_modes() { &[Variable::Displacement][..] } else { &MAIN };
             variables.extend(
                 main.iter()
                     .copied()
+                    .chain(preselected(false, procedure.heat().is_some()))
                     .flat_map(Variable::with_companions)
                     .map(|variable| (variable, None)),
             );

@@ -284,17 +284,19 @@ impl<'a> Fields<'a> {
             Variable::ReactionFlux => {
                 rows.collect(|node| [entry(self.domain, &state.reaction, node, TEMPERATURE)])
             }
-            Variable::HeatFlux => rows.collect(|point| self.domain.heat_flux(state, point)),
-            Variable::StoredHeat => total(state.heat_totals()[0]),
-            Variable::GeneratedHeat => total(state.heat_totals()[1]),
-            Variable::SuppliedHeat => total(state.supplied_heat?),
-            Variable::PointTemperature if size.is_thermal => {
-                rows.collect(|point| [self.domain.point_temperature(state, point)])
+            Variable::HeatFlux => {
+                let fluxes = self.domain.heat_fluxes(state);
+                rows.collect(|point| fluxes[point])
             }
-            Variable::PointTemperature if size.field_count == 0 => return None,
+            Variable::StoredHeat => total(self.domain.heat_totals(state)[0]),
+            Variable::GeneratedHeat => total(self.domain.heat_totals(state)[1]),
+            Variable::SuppliedHeat => total(state.supplied_heat?),
+            Variable::PointTemperature if size.field_count == 0 && size.regime.deforms() => {
+                return None;
+            }
             Variable::PointTemperature => {
-                let values = at_points::fields(part, state);
-                rows.collect(|point| [values[point * size.field_count]])
+                let values = at_points::temperatures(self.domain, state);
+                rows.collect(|point| [values[point]])
             }
             Variable::ThermalStrain => {
                 let thermal = self.domain.thermal_strains(state);

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use corbel_kernels::dof::TEMPERATURE;
 use tracing::warn;
 
 use crate::assembly::{Domain, State};
@@ -20,7 +21,11 @@ impl HeatSummary {
     pub fn of(domain: &Domain, state: &State) -> Self {
         let (world, part) = (domain.world, &domain.part);
         let extremes = [1.0, -1.0].map(|sign| {
-            let each = state.displacement.iter().zip(domain.unknowns.each_owned(part));
+            let each = state
+                .displacement
+                .iter()
+                .zip(domain.unknowns.each_owned(part))
+                .filter(|(_, (_, dof))| *dof >= TEMPERATURE);
             let most = each
                 .map(|(value, (node, _))| (sign * value, node))
                 .max_by(|a, b| a.0.total_cmp(&b.0));
@@ -33,13 +38,15 @@ impl HeatSummary {
         if part.analysis.surroundings.absolute_zero.is_some_and(|zero| *lowest < zero) {
             warn!("the temperature of node {node} is {lowest:.4e}, which is below absolute zero");
         }
-        let ([loads, reactions], sizes) =
-            (state.inflows(), state.loads.total.iter().chain(&state.reaction));
+        let (total, [loads, reactions]) = (
+            |of: &dyn Fn(usize) -> f64| domain.temperatures().map(of).sum::<f64>(),
+            domain.inflows(state),
+        );
         let mut sums = [
             loads,
             reactions,
-            state.internal_force.iter().sum(),
-            sizes.map(|flow| flow.abs()).sum(),
+            total(&|i| state.internal_force[i]),
+            total(&|i| state.loads.total[i].abs() + state.reaction[i].abs()),
         ];
         world.sum_each(&mut sums);
         let [loads, reactions, stored, all] = sums;

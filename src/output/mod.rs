@@ -48,7 +48,7 @@ const BUFFER_INCREMENTS: usize = 4096;
 const SMALL_STEP_AGE: Duration = Duration::from_secs(1);
 
 /// The end of a step, in brief.
-pub type Summary = Box<dyn std::fmt::Display>;
+pub type Summary = String;
 
 /// How far a job's files had got.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -235,11 +235,12 @@ impl<'a> Recorder<'a> {
         if moment.ends_step {
             let _phase = Phase::Write.start();
             let step = &self.domain.part.analysis.steps[moment.step];
-            let summary: Summary = match step.procedure.heat() {
-                Some(_) => Box::new(HeatSummary::of(self.domain, state)),
-                None => Box::new(StressSummary::of(self.domain, step, state)),
-            };
-            self.summaries.push((moment.step, summary));
+            let stress =
+                step.procedure.deforms().then(|| StressSummary::of(self.domain, step, state));
+            let heat = step.procedure.heat().map(|_| HeatSummary::of(self.domain, state));
+            let texts =
+                stress.iter().map(ToString::to_string).chain(heat.iter().map(ToString::to_string));
+            self.summaries.push((moment.step, Vec::from_iter(texts).join("\n")));
         }
         self.record_with(moment, whole(state))
     }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use corbel_kernels::dof::TEMPERATURE;
+
 use super::at_points;
 use super::fields::entry;
 use crate::assembly::{Domain, State};
@@ -14,7 +16,12 @@ pub struct Numbered(BTreeMap<Variable, &'static [&'static str]>);
 
 fn higher_dofs(variable: Variable, analysis: &Analysis) -> impl Iterator<Item = u8> {
     let first = variable.numbering().map_or(0, |(_, first)| first);
-    analysis.size.dofs.iter().filter(move |&dof| usize::from(dof) >= first)
+    let leaves_out_heat = analysis.size.regime.has_heat() && !variable.is_thermal();
+    analysis
+        .size
+        .dofs
+        .iter()
+        .filter(move |&dof| usize::from(dof) >= first && !(leaves_out_heat && dof >= TEMPERATURE))
 }
 
 /// What each point in turn has, filled up with NaN to `width`.
@@ -26,7 +33,7 @@ fn point_values(domain: &Domain, variable: Variable, state: &State, width: usize
     };
     let mut all = vec![f64::NAN; own.len() * width];
     if variable == Variable::PointFields && state.fields.width > 1 {
-        let nodal = at_points::fields(&domain.part, state);
+        let nodal = at_points::fields(&domain.part, &state.fields);
         for (row, nodal) in all.chunks_exact_mut(width).zip(nodal.chunks_exact(state.fields.width))
         {
             row[..nodal.len() - 1].copy_from_slice(&nodal[1..]);
@@ -79,9 +86,14 @@ impl Numbered {
             }
         };
         Some(rows.collect_wide(width, |node, row| {
-            row.iter_mut()
-                .zip(higher_dofs(variable, &domain.part.analysis))
-                .for_each(|(value, dof)| *value = entry(domain, vector, node, dof));
+            row.iter_mut().zip(higher_dofs(variable, &domain.part.analysis)).for_each(
+                |(value, dof)| {
+                    // Zero would pass for a temperature.
+                    let is_absent = variable == Variable::HigherTemperature
+                        && !domain.part.nodes.dofs[node].contains(dof);
+                    *value = if is_absent { f64::NAN } else { entry(domain, vector, node, dof) }
+                },
+            );
         }))
     }
 

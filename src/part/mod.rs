@@ -78,8 +78,9 @@ pub struct Block {
     pub section: Section,
     /// The same on every rank that has this section.
     pub section_number: u32,
-    /// As [`Section::dofs`].
+    /// What each node has in the kernel's arrays, which is nothing in a job without stress; and its temperatures, if the elements conduct.
     pub dofs: DofSet,
+    pub temperatures: DofSet,
     pub elements: Range<usize>,
 }
 
@@ -96,6 +97,16 @@ impl Block {
         self.kind.node_count() * self.dofs.len()
     }
 
+    #[inline]
+    pub fn temperature_count(&self) -> usize {
+        self.kind.node_count() * self.temperatures.len()
+    }
+
+    #[inline]
+    pub fn deforms(&self) -> bool {
+        self.section.regime.deforms()
+    }
+
     pub fn has_user_code(&self) -> bool {
         self.section.material.has_user_code() || self.section.user_element().is_some()
     }
@@ -104,15 +115,12 @@ impl Block {
     pub fn internal_len(&self) -> usize {
         let own =
             self.section.user_element().map(|user| user.variable_count + UserElement::ENERGIES);
-        // An element that conducts keeps the heat that it has stored, and that it has generated.
-        own.unwrap_or_else(|| {
-            if self.section.conducts() { 2 } else { self.kind.kernel().internal_len() }
-        })
+        own.unwrap_or_else(|| if self.deforms() { self.kind.kernel().internal_len() } else { 0 })
     }
 
     /// How many points with a stress each element has.
     pub fn stress_point_count(&self) -> usize {
-        if self.section.conducts() { 0 } else { self.point_count() }
+        if self.deforms() { self.point_count() } else { 0 }
     }
 
     /// How many material points each element has.

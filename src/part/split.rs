@@ -11,7 +11,7 @@ use super::relations::Catalogue;
 use super::{Block, Elements, Nodes, Part};
 use crate::model::constraints::finite::Relation;
 use crate::model::constraints::{ConstraintMap, Offset};
-use crate::model::{Conditions, Constraints, Dof, Initial, Mesh, Model, NodalFields};
+use crate::model::{Conditions, Constraints, Dof, Initial, Mesh, Model};
 
 /// An element's share of the time, which follows the matrix entries that it brings.
 pub fn cost(kind: ElementType) -> u32 {
@@ -216,7 +216,8 @@ impl<'a> Split<'a> {
                 kind,
                 section: sections.all[section as usize].clone(),
                 section_number: section,
-                dofs: sections.all[section as usize].dofs(kind),
+                dofs: if analysis.size.regime.deforms() { kind.dofs() } else { DofSet::EMPTY },
+                temperatures: sections.all[section as usize].temperatures(kind),
                 elements: start..start + run.len(),
             });
         }
@@ -252,14 +253,7 @@ impl<'a> Split<'a> {
             },
             constraints: Constraints { maps: maps.collect(), offsets, may_hinge: self.may_hinge },
             initial: Initial {
-                fields: NodalFields {
-                    width: initial.fields.width,
-                    values: nodes
-                        .iter()
-                        .flat_map(|&node| initial.fields.at(node))
-                        .copied()
-                        .collect(),
-                },
+                fields: initial.fields.select(&nodes),
                 stresses: those_with(elements, |e| initial.stresses.get(&e).cloned()).collect(),
                 states: those_with(elements, |e| initial.states.get(&e).cloned()).collect(),
                 velocities: those_with(&nodes, |node| initial.velocities.get(&node).copied())
@@ -291,7 +285,7 @@ fn stored_dofs(Model { mesh, analysis, .. }: &Model) -> Vec<DofSet> {
     let size = analysis.size.block_size() as u8;
     let mut stored: Vec<DofSet> = mesh.dofs.iter().map(|dofs| dofs.in_whole_blocks(size)).collect();
     for (kind, nodes) in mesh.kinds.iter().zip(mesh.connectivity.iter()) {
-        if !kind.is_continuum() && !analysis.size.is_thermal {
+        if !kind.is_continuum() && analysis.size.regime.deforms() {
             nodes
                 .iter()
                 .for_each(|&node| stored[node as usize] = stored[node as usize].union(kind.dofs()));

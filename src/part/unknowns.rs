@@ -13,7 +13,7 @@ pub struct Unknowns {
     pub block_size: usize,
     /// Ownership of the blocks, which follows that of the nodes.
     pub map: IndexMap,
-    /// The blocks of each element, in the order of its kernel's arrays.
+    /// The blocks of each element, in the order of its kernel's arrays; and then its temperatures, which are a block each.
     pub element_blocks: Lists,
     /// The first block of each node, and then the total.
     first_block: Vec<u32>,
@@ -61,11 +61,14 @@ impl Unknowns {
                     + (position(part, node as usize, dof) / block_size) as u32
             };
             for element in block.elements.clone() {
-                element_blocks.push(
-                    connectivity[element]
-                        .iter()
-                        .flat_map(|&node| leading_dofs.iter().map(move |&dof| block_at(node, dof))),
-                );
+                let nodes = connectivity[element].iter();
+                let motion = nodes
+                    .clone()
+                    .flat_map(|&node| leading_dofs.iter().map(move |&dof| block_at(node, dof)));
+                let temperatures = nodes.flat_map(|&node| {
+                    block.temperatures.iter().map(move |dof| block_at(node, dof))
+                });
+                element_blocks.push(motion.chain(temperatures));
             }
         }
         let map = map.with_more_ghosts(&ghosts);
@@ -133,7 +136,36 @@ impl Unknowns {
             .flat_map(|(node, set)| set.iter().map(move |dof| (node, dof)))
     }
 
-    /// Fills `values` with an element's entries of `vector`.
+    /// The unknowns of an element that has `count` temperatures.
+    #[inline]
+    pub fn temperatures(&self, element: usize, count: usize) -> &[u32] {
+        let all = &self.element_blocks[element];
+        &all[all.len() - count..]
+    }
+
+    /// Replaces the contents of `values` with the entries of `vector` for those.
+    #[inline]
+    pub fn gather_temperatures(
+        &self,
+        (element, count): (usize, usize),
+        vector: &[f64],
+        values: &mut Vec<f64>,
+    ) {
+        values.clear();
+        values.extend(
+            self.temperatures(element, count).iter().map(|&unknown| vector[unknown as usize]),
+        );
+    }
+
+    #[inline]
+    pub fn scatter_heat(&self, element: usize, values: &[f64], vector: &mut [f64]) {
+        self.temperatures(element, values.len())
+            .iter()
+            .zip(values)
+            .for_each(|(&unknown, value)| vector[unknown as usize] += value);
+    }
+
+    /// Fills `values` with the entries of `vector` for an element's kernel.
     #[inline]
     pub fn gather(&self, element: usize, vector: &[f64], values: &mut [f64]) {
         for (&block, values) in

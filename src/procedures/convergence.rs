@@ -101,16 +101,17 @@ pub struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     /// `may_shed` says that a body may end with no force at all, by expanding, growing or losing its initial stress.
+    /// If it `may_warm`, the guess does not show by how much.
     pub fn new(
         (step, length): (&'a Step, f64),
         mut scales: Scales,
         (guess, typical_stiffness): (Measures, f64),
-        [may_shed, is_last_chance]: [bool; 2],
+        [may_shed, may_warm, is_last_chance]: [bool; 3],
     ) -> Self {
         scales.displacement = scales.displacement.max(guess.displacement);
         // Finite strains carry the round-off of the positions, however small they are.
-        let moving_force =
-            typical_stiffness * (scales.displacement + f64::from(step.is_finite) * 1e-2 * length);
+        let moving_force = typical_stiffness
+            * (scales.displacement + f64::from(step.is_finite || may_warm) * 1e-2 * length);
         let shed = f64::from(may_shed) * 1e-4 * guess.flux.overall;
         let least_force =
             (1e-10 * moving_force).max(MINOR * scales.force).max(shed).max(f64::MIN_POSITIVE);
@@ -240,7 +241,7 @@ impl<'a> Judge<'a> {
         let (fluxes, fields) = (self.fluxes(measures.flux), &self.step.controls.fields);
         (0..2)
             .all(|field| measures.residual[field] <= fields[field].linear_residual * fluxes[field])
-            && measures.others.pass_alone(&fields[0])
+            && measures.others.pass_alone(fields)
     }
 
     fn assess_nonlinear(&mut self, is_resisted: bool) -> Verdict {
@@ -261,7 +262,7 @@ impl<'a> Judge<'a> {
             || (0..2).all(|field| residuals[field] <= controls.fields[field].linear_residual);
         if is_resisted
             && (is_exact || is_balanced)
-            && self.last.others.have_converged(&controls.fields[0])
+            && self.last.others.have_converged(&controls.fields)
         {
             return Verdict::Converged;
         }

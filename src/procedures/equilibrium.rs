@@ -72,6 +72,7 @@ impl Attempt<'_, '_> {
             (self.measure(&balance, new, None)?, self.tangent.typical_stiffness),
             [
                 size.field_count > 0 || size.has_initial_stress || domain.user.is_loaded(),
+                size.regime.is_coupled(),
                 self.is_last_chance,
             ],
         );
@@ -93,7 +94,9 @@ impl Attempt<'_, '_> {
                 domain.largest_by_field(&step),
                 domain.largest_by_field(&new.travel_since(self.old)),
             ];
-            let is_close = judge.is_close(sizes[0], sizes[1]);
+            // In a coupled job a step of heat alone has no motion to go by.
+            let is_close = judge.is_close(sizes[0], sizes[1])
+                && (self.step.procedure.deforms() || !size.regime.deforms());
             approach = Approach::Corrected(&step);
             balance = self.evaluate(approach, new, !is_close)?;
             let mut measures = self.measure(&balance, new, Some((&step, sizes)))?;
@@ -112,19 +115,7 @@ impl Attempt<'_, '_> {
                 }
             }
             let verdict = judge.assess(measures, self.tangent.is_direct());
-            if let Some(log) = &mut self.log {
-                let (count, [residual, correction]) = (self.iterations, judge.shares);
-                let [force, value] = if size.is_thermal {
-                    ["heat flow", "temperature"]
-                } else {
-                    ["force", "displacement"]
-                };
-                let whole = if is_linear { value } else { "increment" };
-                let _ = writeln!(
-                    log,
-                    "  iteration {count}: largest residual {residual:.1e} of the mean {force}, correction {correction:.1e} of the {whole}"
-                );
-            }
+            self.note(judge.shares, &measures.others);
             match verdict {
                 Verdict::Converged => break,
                 Verdict::Continue => {}
@@ -132,12 +123,44 @@ impl Attempt<'_, '_> {
                     self.tangent.fall_back("did not bring the forces into balance")?
                 }
                 Verdict::Abandon(factor, why) => {
+                    // Forces and heat flows cannot be compared, so only one kind is looked at.
+                    if size.regime.is_coupled() {
+                        balance.residual = match judge.shares[0]
+                            <= self.step.controls.fields[0].residual
+                            && self.step.procedure.heat().is_some()
+                        {
+                            true => domain.only_temperatures(&balance.residual),
+                            false => domain.without_temperatures(balance.residual),
+                        };
+                    }
                     return Err(self.imbalance(&balance, (factor, why)));
                 }
             }
         }
         self.tangent.warn_of_mechanisms();
         Ok(judge.scales())
+    }
+
+    /// Logs an iteration, given its residual and its correction as shares.
+    fn note(&mut self, shares: [f64; 2], others: &OtherFields) {
+        let (Some(log), step) = (&mut self.log, self.step) else { return };
+        let is_coupled = self.domain.part.analysis.size.regime.is_coupled();
+        let motion = step.procedure.deforms().then_some((shares, "force", "displacement"));
+        let heat = step.procedure.heat().map(|_| {
+            (if is_coupled { others.thermal_shares() } else { shares }, "heat flow", "temperature")
+        });
+        let text = |([residual, correction], force, value): ([f64; 2], &str, &str)| {
+            let whole = if step.is_linear { value } else { "increment" };
+            format!(
+                "largest residual {residual:.1e} of the mean {force}, correction {correction:.1e} of the {whole}"
+            )
+        };
+        let _ = writeln!(
+            log,
+            "  iteration {}: {}",
+            self.iterations,
+            Vec::from_iter(motion.into_iter().chain(heat).map(text)).join("; ")
+        );
     }
 
     /// Collective. Makes `new` the first trial state. A nonlinear step leaves the supports for the first correction to
@@ -160,9 +183,7 @@ impl Attempt<'_, '_> {
         }
         self.supports.advance(new, guess.unwrap_or(&vec![0.0; old.travel.len()]))?;
         if self.step.procedure.heat().is_some() {
-            // Initial temperatures need not meet the constraints, and nor need a guess that continues from them.
-            self.supports.reduction.expand(&mut new.travel);
-            new.displacement.clone_from(&new.travel);
+            self.supports.join_temperatures(new);
         }
         let gap = self.supports.gap(self.instant, share, &new.travel);
         let [far, moved] = [&gap, &new.travel_since(self.old)]
@@ -194,6 +215,10 @@ impl Attempt<'_, '_> {
         wants_tangent: bool,
     ) -> Result<Balance, Setback> {
         let _phase = if wants_tangent { Phase::Assemble } else { Phase::Recover }.start();
+        // In a step of heat alone the stresses stay as they are.
+        if !self.step.perturbation && self.step.procedure.deforms() {
+            self.domain.pass_temperatures(&new.displacement, &mut new.fields);
+        }
         let mut matrix = wants_tangent.then(|| self.tangent.blank(self.supports, self.form));
         let (reduction, mut circumstances) =
             (&self.supports.reduction, Circumstances { approach, ..self.circumstances });
@@ -234,20 +259,20 @@ impl Attempt<'_, '_> {
         corrected: Option<(&[f64], [[f64; 2]; 2])>,
     ) -> Result<Measures, Setback> {
         let residual = self.domain.largest_by_field(&balance.residual);
-        if !(residual[0] + residual[1] + balance.flux.overall).is_finite() {
-            return Err(
-                self.imbalance(balance, (self.step.controls.after_divergence, "it diverged"))
-            );
-        }
         let ([unresisted, more @ ..], displacement) =
             (self.tangent.unresisted(&balance.residual), self.domain.largest(&new.travel, 1));
         let ([correction, change], mut others) =
             (corrected.unwrap_or_default().1, OtherFields::default());
         if let Some((step, _)) = corrected
-            && self.domain.part.analysis.size.has_user_elements()
+            && self.domain.part.analysis.size.has_other_fields()
         {
             let vectors = [&balance.residual[..], step, &new.travel_since(self.old), &new.travel];
             others = OtherFields::measure(self.domain, (&balance.flux, more), vectors);
+        }
+        if !(residual[0] + residual[1] + balance.flux.overall).is_finite() || !others.are_finite() {
+            return Err(
+                self.imbalance(balance, (self.step.controls.after_divergence, "it diverged"))
+            );
         }
         Ok(Measures {
             others,

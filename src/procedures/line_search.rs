@@ -19,10 +19,17 @@ pub struct Search {
 }
 
 /// A straight step overshoots wherever a slender body turns, and the next one mends that. So at finite strain a
-/// search that nobody asked for is kept for iterations that are getting worse.
+/// search that nobody asked for is kept for iterations that are getting worse. Work and heat do not add up, so a coupled
+/// step has none.
 pub fn rules(step: &Step, is_worse: bool) -> Search {
     let rules = step.controls.line_search;
-    let own = if step.is_finite && !is_worse { 0 } else { EVALUATIONS };
+    let own = if step.procedure.is_coupled()
+        || (step.is_finite && step.procedure.deforms() && !is_worse)
+    {
+        0
+    } else {
+        EVALUATIONS
+    };
     Search {
         rules,
         evaluations: rules.evaluations.unwrap_or(own).min(MOST_EVALUATIONS),

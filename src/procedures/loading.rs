@@ -156,9 +156,9 @@ impl<'a> Loading<'a> {
             return Ok(());
         }
         state.fields.values.clone_from(&self.start_fields.values);
+        state.fields.further.clone_from(&self.start_fields.further);
         for change in self.changes {
-            let now =
-                &mut state.fields.values[change.node as usize * width + change.variable as usize];
+            let now = state.fields.value_mut(change.node, change.variable);
             *now = match change.amplitude {
                 _ if self.is_relative => *now + instant.ramp * change.value,
                 Some(amplitude) => change.value * self.domain.amplitude(amplitude, instant),
@@ -177,6 +177,11 @@ impl<'a> Loading<'a> {
             self.domain.world.agree(stored.set(share, &mut state.fields).map_err(failure))?;
         }
         self.domain.nodes.update_ghosts(&mut state.fields.values, width);
+        if state.fields.across > 0 {
+            self.domain
+                .nodes
+                .update_ghosts(&mut state.fields.further, self.start_fields.further_width());
+        }
         Ok(())
     }
 }

@@ -1,9 +1,9 @@
-//! Judges the fields that only users' elements have. Each is held to the checks on forces and displacements, by its own
-//! sizes, since nothing is known of its units.
+//! Judges the fields besides motion: the temperatures of a coupled job, and those of users' elements. Each is held to the
+//! checks on forces and displacements, by its own sizes.
 
 use crate::assembly::{Domain, Flux};
 use crate::model::Tolerances;
-use crate::user::OTHER_FIELDS;
+use crate::user::{OTHER_FIELDS, TEMPERATURE_FIELD};
 
 /// How an iteration ends in one such field.
 #[derive(Clone, Copy, Default)]
@@ -39,23 +39,44 @@ impl OtherFields {
         }))
     }
 
-    /// Whether every residual is so small that its correction does not matter.
-    pub fn pass_alone(&self, tolerances: &Tolerances) -> bool {
-        self.0.iter().all(|field| field.passes_alone(tolerances))
+    /// Each field with what it is held to, of the step's controls.
+    fn each<'a>(
+        &'a self,
+        [forces, _, heat]: &'a [Tolerances; 3],
+    ) -> impl Iterator<Item = (&'a Field, &'a Tolerances)> {
+        self.0.iter().zip([forces, heat])
     }
 
-    pub fn have_converged(&self, tolerances: &Tolerances) -> bool {
-        self.0.iter().all(|field| {
+    /// Whether every residual is so small that its correction does not matter.
+    pub fn pass_alone(&self, tolerances: &[Tolerances; 3]) -> bool {
+        self.each(tolerances).all(|(field, tolerances)| field.passes_alone(tolerances))
+    }
+
+    pub fn have_converged(&self, tolerances: &[Tolerances; 3]) -> bool {
+        self.each(tolerances).all(|(field, tolerances)| {
             let [correction, change, value] = field.sizes;
             // A field that carries nothing, as a uniform temperature does, can only be judged by its correction.
-            let is_balanced =
-                field.residual <= tolerances.residual * field.flux || correction <= 1e-9 * value;
+            let is_balanced = field.residual
+                <= tolerances.residual * tolerances.fixed_flux.unwrap_or(field.flux)
+                || correction <= 1e-9 * value;
             let is_close = correction <= (tolerances.correction * change).max(1e-9 * value);
             field.passes_alone(tolerances)
                 || (is_balanced
                     && is_close
                     && field.unresisted <= (1e-8 * field.flux).max(field.noise))
         })
+    }
+
+    pub fn are_finite(&self) -> bool {
+        self.0.iter().all(|field| field.residual.is_finite())
+    }
+
+    /// The largest residual of heat over the mean heat flow, and the largest correction of a temperature over its change.
+    pub fn thermal_shares(&self) -> [f64; 2] {
+        let Field { flux, noise, residual, sizes: [correction, change, _], .. } =
+            self.0[TEMPERATURE_FIELD];
+        [(residual, flux.max(noise)), (correction, change)]
+            .map(|(part, whole)| part / whole.max(f64::MIN_POSITIVE))
     }
 }
 

@@ -61,7 +61,7 @@ pub fn run<'a>(base: &Base<'a, '_>, tangent: &mut Tangent<'a>) -> Outcome<(State
     if !step.is_finite {
         supports.remove_free_motions(&rest.travel, &mut response);
     }
-    response.external_work = response.work_since(&rest);
+    response.external_work = domain.work(&rest, &response);
     Ok((response, iterations.max(1)))
 }
 

@@ -245,10 +245,12 @@ impl Progress {
     /// Everything but the clock.
     pub fn arrays(&mut self) -> Vec<Array<'_>> {
         let (origin, mut arrays) = (&mut self.origin, self.state.arrays());
+        let further = origin.fields.further_width();
         let more = [
             ("origin_travel", Extent::Unknowns, &mut origin.travel[..]),
             ("origin_velocity", Extent::Unknowns, &mut origin.velocity),
             ("origin_fields", Extent::Nodes(origin.fields.width), &mut origin.fields.values),
+            ("origin_further_temperatures", Extent::Nodes(further), &mut origin.fields.further),
             ("leftover", Extent::Unknowns, &mut origin.leftover),
             ("last_change", Extent::Unknowns, &mut self.last_change),
             ("earlier_inertia", Extent::Unknowns, &mut self.earlier_inertia),

@@ -63,7 +63,7 @@ impl Setback {
         };
         let worst = unbalanced.iter().enumerate().map(size).max_by(|a, b| a.0.total_cmp(&b.0));
         let named = worst.map(|(size, unknown)| {
-            let noun = if step.procedure.heat().is_some() {
+            let noun = if domain.temperatures().any(|other| other == unknown) {
                 "heat flow"
             } else if domain.rotations.binary_search(&unknown).is_ok() {
                 "moment"
@@ -79,7 +79,7 @@ impl Setback {
         };
         let advice = if !size.is_finite() {
             "Check the sizes of the loads, constants and coordinates"
-        } else if step.procedure.heat().is_some() {
+        } else if noun == "heat flow" {
             "Check the units of the thermal properties, and that heat can leave wherever it enters. With radiation give initial temperatures above absolute zero; with latent heat allow smaller increments, or widen its range"
         } else if step.is_linear {
             "Either the loads drive a mechanism (parts joined only at a node or an edge, a truss without bracing, parts \

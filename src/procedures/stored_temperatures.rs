@@ -3,9 +3,8 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use crate::model::variable::Variable;
 use crate::model::{NodalFields, StoredTemperatures};
-use crate::results::{Error, FrameId, Results, View};
+use crate::results::{Error, FrameId, Results, Temperatures};
 
 pub struct TemperatureReader<'a> {
     pub source: &'a StoredTemperatures,
@@ -19,8 +18,8 @@ impl<'a> TemperatureReader<'a> {
         Self { source, results: RefCell::default(), frames: RefCell::default() }
     }
 
-    /// The temperature of each node in the frame at a place.
-    fn read(&self, place: usize) -> Result<Vec<f64>, Error> {
+    /// For each node, in the frame at a place: its temperature, and then by how much so many more differ from that `across` a shell.
+    fn read(&self, place: usize, across: usize) -> Result<Vec<f64>, Error> {
         let (((step, number), _), mut open) =
             (self.source.frames[place], self.results.borrow_mut());
         let results = match open.take() {
@@ -29,15 +28,13 @@ impl<'a> TemperatureReader<'a> {
         };
         let rows = || self.source.nodes.iter().flat_map(|node| node.1).map(|row| row as usize);
         let span = rows().min().unwrap_or(0)..rows().max().map_or(0, |last| last + 1);
-        let stored =
-            results.read(View::of(FrameId { step, number }), Variable::NodeTemperature, span)?;
-        let mean = |&(_, [a, b]): &(u32, [u32; 2])| {
-            Some(0.5 * (stored.row(a as usize)?[0] + stored.row(b as usize)?[0]))
-        };
+        let stored = &Temperatures::read(results, FrameId { step, number }, span)?;
+        let means =
+            |&(_, rows): &(u32, [u32; 2])| (0..=across).map(move |level| stored.mean(rows, level));
         self.source
             .nodes
             .iter()
-            .map(mean)
+            .flat_map(means)
             .collect::<Option<_>>()
             .ok_or_else(|| Error::Other("a frame lacks some nodes".to_owned()))
     }
@@ -51,13 +48,18 @@ impl<'a> TemperatureReader<'a> {
         kept.retain(|&place, _| place == next || Some(place) == last);
         for place in last.into_iter().chain([next]).filter(|_| !nodes.is_empty()) {
             if let std::collections::btree_map::Entry::Vacant(entry) = kept.entry(place) {
-                entry.insert(self.read(place)?);
+                entry.insert(self.read(place, fields.across)?);
             }
         }
         let from = last.map_or(0.0, |last| frames[last].1);
         let weight = (share - from) / (frames[next].1 - from);
-        for (place, &(node, _)) in nodes.iter().enumerate() {
-            let now = &mut fields.values[node as usize * fields.width];
+        let variables = fields.temperature_variables();
+        for (place, (node, variable)) in nodes
+            .iter()
+            .flat_map(|&(node, _)| variables.clone().map(move |variable| (node, variable)))
+            .enumerate()
+        {
+            let now = fields.value_mut(node, variable);
             *now = (1.0 - weight) * last.map_or(*now, |last| kept[&last][place])
                 + weight * kept[&next][place];
         }

@@ -179,6 +179,16 @@ impl<'a> Supports<'a> {
         motion
     }
 
+    /// Collective. Makes the temperatures of a state meet the constraints. Initial ones need not, and nor need a guess that continues
+    /// from them.
+    pub fn join_temperatures(&self, state: &mut State) {
+        let given = self.domain.only_temperatures(&state.travel);
+        let mut step = self.domain.only_temperatures(&self.expanded(given.clone()));
+        step.iter_mut().zip(given).for_each(|(joined, given)| *joined -= given);
+        self.domain.unknowns.update_ghosts(&mut step);
+        self.domain.displace(state, &step);
+    }
+
     /// The owned unknowns of a motion that are solved for, in their own axes, and zeros elsewhere.
     pub fn contracted(&self, motion: &[f64]) -> Vec<f64> {
         let mut own = motion[..self.held.len()].to_vec();
@@ -317,11 +327,14 @@ impl<'a> Supports<'a> {
         if self.free_bodies.is_empty() {
             return Ok(());
         }
-        let (domain, forces) = (self.domain, self.past_border(self.out_of_balance(state)));
+        let domain = self.domain;
+        let [forces, loads] =
+            [self.past_border(self.out_of_balance(state)), state.loads.total.clone()]
+                .map(|all| domain.without_temperatures(all));
         let size = |unknown: usize, force: f64| force.abs() / domain.lever(unknown);
         // The holds also collect what Newton's method has left on all the other unknowns.
         let allowed = |i: usize| {
-            LARGEST_DRIFT_FORCE * size(i, state.loads.total[i])
+            LARGEST_DRIFT_FORCE * size(i, loads[i])
                 + if self.held[i] { 0.0 } else { size(i, forces[i]) }
         };
         let least = negligible + domain.world.sum((0..forces.len()).map(allowed).sum::<f64>());

@@ -19,6 +19,7 @@ mod resume;
 mod slabs;
 mod stack;
 mod store;
+mod temperatures;
 pub mod xdmf;
 
 pub use batch::Batch;
@@ -31,6 +32,7 @@ pub use reader::Results;
 pub use resume::Kept;
 pub use slabs::{Slab, Slabs};
 pub use store::{Store, reserve_space};
+pub use temperatures::Temperatures;
 
 use crate::model::variable::{Site, Variable};
 use hdf::Result;

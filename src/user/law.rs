@@ -46,9 +46,12 @@ impl UserLaw {
     ) -> Self {
         let inner = match (built_in, &ply.behaviour) {
             (Some(law), _) => Inner::BuiltIn(law),
-            (None, &Behaviour::User { is_symmetric, hybrid, ref expansion }) => {
-                Inner::Umat(Umat { is_symmetric, hybrid, expansion: expansion.clone() })
-            }
+            (None, &Behaviour::User { is_symmetric, hybrid, ref expansion }) => Inner::Umat(Umat {
+                is_symmetric,
+                hybrid,
+                expansion: expansion.clone(),
+                last_calls: RefCell::default(),
+            }),
             (None, _) => unreachable!("only UMAT has no built-in law"),
         };
         Self {
@@ -73,8 +76,13 @@ impl UserLaw {
         if let Inner::BuiltIn(law) = &self.inner { Some(law.as_ref()) } else { None }
     }
 
+    /// In a coupled step: RPL at a point of the element in hand, if UMAT is its law.
+    pub fn mechanical_heat(&self, place: usize) -> Option<f64> {
+        if let Inner::Umat(umat) = &self.inner { Some(umat.heat(place)) } else { None }
+    }
+
     /// Puts the fields that a point keeps in place of those from its nodes.
-    pub(super) fn own_variables(&self, nodal: &[f64], history: &[f64], variables: &mut Vec<f64>) {
+    pub fn own_variables(&self, nodal: &[f64], history: &[f64], variables: &mut Vec<f64>) {
         nodal.clone_into(variables);
         if self.material.sets_fields {
             variables.resize(1, 0.0);

@@ -30,7 +30,9 @@ use tracing::{debug, warn};
 
 pub use amplitudes::{Amplitudes, Wish};
 pub use conditions::Occasion;
-pub use element::{ElementLoads, Matrix, OTHER_FIELDS, Stage, UserKernel, other_field};
+pub use element::{
+    ElementLoads, Matrix, OTHER_FIELDS, Stage, TEMPERATURE_FIELD, UserKernel, other_field,
+};
 pub use heat::{HeatState, Inlet};
 pub use law::UserLaw;
 pub use moduli::measure_moduli;
@@ -76,7 +78,8 @@ fn creep_time(step: &Step) -> f64 {
 fn key(procedure: Procedure) -> i32 {
     match procedure {
         Procedure::General(General { heat: Some(heat), incrementation, .. }) => {
-            31 + i32::from(heat.is_transient) * (2 - i32::from(incrementation.is_fixed))
+            31 + 40 * i32::from(heat.is_coupled)
+                + i32::from(heat.is_transient) * (2 - i32::from(incrementation.is_fixed))
         }
         Procedure::General(general) if general.flow == Flow::Viscous => 22,
         Procedure::General(general) => {
@@ -123,7 +126,11 @@ impl Increment {
 
     /// Whether the procedure has no inertia and no modes.
     fn is_static(&self) -> bool {
-        matches!(self.key, 1 | 2 | 22)
+        matches!(self.key, 1 | 2 | 22) || self.is_coupled()
+    }
+
+    fn is_coupled(&self) -> bool {
+        matches!(self.key, 71..=73)
     }
 
     /// The step time and the total time.
@@ -173,6 +180,7 @@ pub struct UserCode {
     /// Those of the solids whose initial moduli are not their section's.
     moduli: RefCell<HashMap<usize, Moduli>>,
     tangent_check: Option<TangentCheck>,
+    is_extrapolating: Cell<bool>,
 }
 
 impl UserCode {
@@ -202,6 +210,7 @@ impl UserCode {
             ),
             elements: RefCell::default(),
             moduli: RefCell::default(),
+            is_extrapolating: Cell::new(false),
             tangent_check: checks_tangents.then(TangentCheck::default),
         }
     }
@@ -226,6 +235,14 @@ impl UserCode {
         });
         let answer = ask();
         self.set_now(now);
+        answer
+    }
+
+    /// While `ask` runs, UMAT is not called: what it last gave for the element in hand is carried on by its derivatives.
+    pub fn extrapolating<T>(&self, ask: impl FnOnce() -> T) -> T {
+        self.is_extrapolating.set(true);
+        let answer = ask();
+        self.is_extrapolating.set(false);
         answer
     }
 

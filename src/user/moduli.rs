@@ -120,7 +120,7 @@ fn measure_at(
     let (place, mut nodal) =
         (block.section.properties.layout.points_by_law()[..index].iter().sum(), Vec::new());
     fields.extend_at_points(
-        &block.section.point_weights(block.kind),
+        &block.section.sampling(block.kind),
         &part.elements.connectivity[element],
         &mut nodal,
     );

@@ -20,6 +20,7 @@ use crate::heat::{Recipe, Unstrained};
 use crate::quadrature::Rule;
 use crate::shape::{Cell, Shape};
 
+#[derive(Clone)]
 pub struct Entry {
     pub name: &'static str,
     pub family: Family,
@@ -47,6 +48,18 @@ impl Entry {
         point_count: usize,
         kernel: Kernel,
     ) -> Self {
+        Self::sharing(name, family, shape, space, point_count, Box::leak(kernel))
+    }
+
+    /// With a kernel that other entries may have too.
+    fn sharing(
+        name: &'static str,
+        family: Family,
+        shape: Shape,
+        space: Space,
+        point_count: usize,
+        kernel: &'static (dyn Element + Send + Sync),
+    ) -> Self {
         let rule = Rule { cell: shape.cell, len: point_count };
         let conducts = matches!(family, Family::Solid | Family::Truss | Family::Shell);
         Self {
@@ -55,7 +68,7 @@ impl Entry {
             shape,
             space,
             point_count,
-            kernel: Box::leak(kernel),
+            kernel,
             physics: Physics::Stress,
             conduction: conducts.then(|| conduction(Recipe { shape, space, point_count })),
             hybrid: false,
@@ -94,17 +107,33 @@ fn diffusive(
         (2, Space::Spatial) => Family::Shell,
         _ => Family::Solid,
     };
-    let (shape, rule) = (shape_of(cell, node_count), Rule { cell, len: point_count });
-    let kernel = Box::new(Unstrained::new(Recipe { shape, space, point_count }));
+    let shape = shape_of(cell, node_count);
+    let kernel = conduction(Recipe { shape, space, point_count });
     Entry {
         physics: Physics::Heat,
-        point_weights: transfer::to_points(shape, rule, rule),
-        ..Entry::new(name, family, shape, space, point_count, kernel)
+        conduction: Some(kernel),
+        ..Entry::sharing(name, family, shape, space, point_count, kernel)
     }
 }
 
+/// Each is the type without its last letter, with temperatures.
+const COUPLED: &str = "C3D4T C3D6T C3D6HT C3D8T C3D8HT C3D8RT C3D8RHT C3D10T C3D10HT C3D10MT C3D10MHT C3D20T C3D20HT C3D20RT \
+    C3D20RHT CPS3T CPS4T CPS4RT CPS6MT CPS8T CPS8RT CPE3T CPE4T CPE4HT CPE4RT CPE4RHT CPE6MT CPE6MHT CPE8T CPE8HT CPE8RT \
+    CPE8RHT CAX3T CAX4T CAX4HT CAX4RT CAX4RHT CAX6MT CAX6MHT CAX8T CAX8HT CAX8RT CAX8RHT T2D2T T3D2T S3T S3RT S4T S4RT S8RT";
+
+fn with_coupled(mut all: Vec<Entry>) -> Vec<Entry> {
+    for name in COUPLED.split(' ') {
+        let plain = all
+            .iter()
+            .find(|entry| name.strip_suffix('T') == Some(entry.name))
+            .expect("it has a twin");
+        all.push(Entry { name, physics: Physics::Coupled, ..plain.clone() });
+    }
+    all
+}
+
 pub fn is_modified(name: &str) -> bool {
-    name.trim_end_matches('H').ends_with('M')
+    name.trim_end_matches(['H', 'T']).ends_with('M')
 }
 
 fn shape_of(cell: Cell, node_count: usize) -> Shape {
@@ -268,7 +297,7 @@ pub static CATALOGUE: LazyLock<Vec<Entry>> = LazyLock::new(|| {
     use Theory::{ShearFlexible, Slender};
     use Pressure::{Constant, Linear, Relaxed};
     use Space::{Axisymmetric, PlaneStrain, PlaneStress, Spatial};
-    vec![
+    with_coupled(vec![
         solid::<4, 3, 1>("C3D4", Tetrahedron, Spatial),
         solid::<4, 3, 1>("C3D4H", Tetrahedron, Spatial).hybrid().equivalent(LOCKS),
         solid::<5, 3, 8>("C3D5", Pyramid, Spatial).equivalent(PYRAMID),
@@ -412,5 +441,5 @@ pub static CATALOGUE: LazyLock<Vec<Entry>> = LazyLock::new(|| {
         diffusive("DC3D10", (Tetrahedron, 10), 4, Spatial).equivalent(FEWER_POINTS),
         diffusive("DC3D15", (Wedge, 15), 9, Spatial).equivalent(FEWER_POINTS),
         diffusive("DC3D20", (Hexahedron, 20), 27, Spatial),
-    ]
+    ])
 });

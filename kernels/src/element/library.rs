@@ -50,6 +50,7 @@ pub enum Family {
 pub enum Physics {
     Stress,
     Heat,
+    Coupled,
 }
 
 /// A handle to one row of the table, or to a user's type. It is stored by name, so files outlive changes to the table.
@@ -193,10 +194,19 @@ impl ElementType {
         self.entry().physics
     }
 
+    pub fn can_conduct(self) -> bool {
+        self.entry().conduction.is_some()
+    }
+
     /// How it conducts, if it can. A stress element does only in a deck of CalculiX's kind.
     #[inline]
     pub fn conductor(self) -> Option<&'static Conductor> {
         self.entry().conduction.map(Unstrained::conductor)
+    }
+
+    /// Whether only its corners have temperatures of their own.
+    pub fn has_corner_temperatures(self) -> bool {
+        self.physics() == Physics::Coupled && self.shape().quadratic && !self.is_modified()
     }
 
     /// The degrees of freedom at each node in the kernel's arrays. A discrete element or a plane beam

@@ -44,6 +44,7 @@ pub use library::{ElementType, Family, Physics, Space};
 pub use mass::Mass;
 pub use points::{Internal, Layers, MaterialPoints};
 
+pub(crate) use polar::rotation_and_strain;
 pub use rigid_turns::remove_rigid_turns;
 pub(crate) use section_points::along_axis;
 pub use shell::{FIRST_EDGE, surface_axes};

@@ -9,7 +9,7 @@ use super::conductor::Sample;
 use super::levels::Level;
 use super::{Conductor, Levels};
 use crate::Cutback;
-use crate::element::{Axes, Space, Vector, surface_axes};
+use crate::element::{Axes, Space, Vector, rotation_and_strain, surface_axes};
 
 /// One material point over an increment.
 pub struct HeatPoint {
@@ -45,12 +45,23 @@ pub trait HeatMaterial {
     fn store(&mut self, point: &HeatPoint, temperatures: [f64; 2]) -> [f64; 2];
 }
 
+/// An element at finite strain. It conducts in this shape, and stores heat in the mass that it always had.
+#[derive(Clone, Copy)]
+pub struct Deformed<'a> {
+    pub positions: &'a [Vector],
+    /// It tells how much the section of a sheet or a bar has thinned.
+    pub volume: f64,
+    /// Whether the material has axes that turn with it, even without an orientation.
+    pub is_anisotropic: bool,
+}
+
 /// One element over an increment.
 pub struct Warming<'a> {
     pub levels: &'a Levels,
     pub cross_section: f64,
     pub coordinates: &'a [Vector],
-    /// Of each integration point, or none.
+    pub deformed: Option<Deformed<'a>>,
+    /// Of each integration point before it moved, or none.
     pub axes: &'a [Axes],
     /// At the start and at the end.
     pub temperatures: [&'a [f64]; 2],
@@ -65,7 +76,11 @@ pub struct Balance {
     pub demand: Vec<f64>,
     /// Its derivative, row by row, if that was asked for.
     pub tangent: Vec<f64>,
+    /// The heat per time that a degree more at one node would draw, roughly.
+    pub conductance: f64,
     points: Vec<(HeatPoint, HeatResponse)>,
+    /// The present thickness or area of the section, over the initial one.
+    thickening: f64,
     /// Of each integration point and then of each further sample: the volume, the axes, and ∇N in those.
     volumes: Vec<f64>,
     axes: Vec<Axes>,
@@ -92,19 +107,30 @@ impl Conductor {
         if dimension == 1 {
             return Some(Axes::from_fn(|i, j| tangents[(i, j)] / tangents.column(j).norm()));
         }
-        match dimension == 2 && self.space == Space::Spatial {
+        let is_sheet = dimension == 2 && self.space == Space::Spatial;
+        let initial = |tangents: &Matrix3<f64>| match is_sheet {
             true => Some(surface_axes(
                 tangents.column(2).into(),
                 given.map(|axes| axes.column(0).into()),
             )),
             false => given.copied(),
-        }
+        };
+        let Some(deformed) = warming.deformed else { return initial(tangents) };
+        let at_rest = self.points[point].tangents(dimension, warming.coordinates);
+        let axes = initial(&at_rest).or(deformed.is_anisotropic.then(Axes::identity))?;
+        Some(
+            rotation_and_strain(&(tangents * at_rest.try_inverse()? - Matrix3::identity())).0
+                * axes,
+        )
     }
 
     #[inline]
     fn place(&self, warming: &Warming<'_>, balance: &mut Balance) -> Result<(), Cutback> {
-        let (coordinates, dimension) = (warming.coordinates, self.shape.cell.dimension());
-        let Balance { volumes, axes, gradients, .. } = balance;
+        let (coordinates, dimension) = (
+            warming.deformed.map_or(warming.coordinates, |it| it.positions),
+            self.shape.cell.dimension(),
+        );
+        let Balance { volumes, axes, gradients, thickening, .. } = balance;
         volumes.clear();
         axes.clear();
         gradients.clear();
@@ -121,6 +147,13 @@ impl Conductor {
             volumes.push(
                 sample.weight * jacobian * self.depth(warming.cross_section, sample, coordinates),
             );
+        }
+        let thins = dimension < 3 && matches!(self.space, Space::Spatial | Space::PlaneStress);
+        *thickening = 1.0;
+        if let Some(deformed) = warming.deformed.filter(|it| thins && it.volume > 0.0) {
+            *thickening = deformed.volume
+                / volumes[volumes.len() - self.samples().len()..].iter().sum::<f64>();
+            volumes.iter_mut().for_each(|volume| *volume *= *thickening);
         }
         Ok(())
     }
@@ -190,6 +223,23 @@ impl Conductor {
         total
     }
 
+    /// For the last `balance`: adds to its `demand` what a `source` per volume at each material point takes from it.
+    pub fn add_sources(
+        &self,
+        (levels, balance): (&Levels, &Balance),
+        source: impl Fn(usize) -> f64,
+        demand: &mut [f64],
+    ) {
+        for ((index, sample), level, place) in self.each_sample(levels) {
+            let heat = balance.volumes[index] * level.share * source(place);
+            sample
+                .values
+                .iter()
+                .zip((level.place..).step_by(levels.count))
+                .for_each(|(value, row)| demand[row] -= value * heat);
+        }
+    }
+
     /// Each sample with its place among those that are placed, and each of its levels with that one's material point.
     #[inline]
     fn each_sample<'a>(
@@ -215,11 +265,14 @@ impl Conductor {
             let own = self.points[sample.point].values.iter().zip((level.place..).step_by(count));
             for slope in 0..slopes {
                 let gradient = balance.gradient(placed, (level, slope), warming);
-                let Balance { demand, tangent, points, terms, .. } = balance;
+                let Balance { demand, tangent, points, terms, conductance, .. } = balance;
                 let ((point, response), volume) = (&points[place], volume / slopes as f64);
                 let flux =
                     (response.flux - response.conductivity * (gradient - point.gradient)) * volume;
                 terms.iter().for_each(|(row, term)| demand[*row] -= term.dot(&flux));
+                *conductance += volume
+                    * (terms[0].1.norm_squared() + terms[terms.len() - 1].1.norm_squared())
+                    * response.conductivity.trace().abs();
                 let flux_slope =
                     response.flux_slope - response.conductivity_slope * (gradient - point.gradient);
                 for (row, term) in
@@ -279,6 +332,7 @@ impl Conductor {
                 }
                 .map(|each| each * volume * level.share * warming.rate);
                 total += heat;
+                balance.conductance += slope.abs();
                 for (row, value) in weights.clone() {
                     balance.demand[row] += value * heat;
                     if let Some(row) = balance.tangent.chunks_exact_mut(len).nth(row) {
@@ -302,6 +356,7 @@ impl Balance {
             values.resize(len, 0.0);
         }
         self.points.clear();
+        self.conductance = 0.0;
     }
 
     /// Writes the terms of the gradient at a placed sample, in its ply's axes, and returns their sum.
@@ -325,7 +380,8 @@ impl Balance {
         }
         if let Some((first, weights)) = level.slopes.get(slope) {
             for (node, value) in sample.values.iter().enumerate() {
-                let across = weights.map(|weight| Vector3::z() * (weight * value));
+                let across =
+                    weights.map(|weight| Vector3::z() * (weight * value / self.thickening));
                 self.terms.extend((node * count + first..).zip(across));
             }
         }

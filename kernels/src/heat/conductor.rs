@@ -128,6 +128,11 @@ impl Conductor {
         self.points[0].values.len()
     }
 
+    /// For each integration point in turn, the weights of the nodes' temperatures.
+    pub fn point_weights(&self) -> impl Iterator<Item = &[f64]> {
+        self.points.iter().map(|sample| &sample.values[..])
+    }
+
     /// How many faces can take heat: those of a solid, the two sides of a shell, or the two ends of a line.
     pub fn face_count(&self) -> usize {
         self.faces.len().max(2)

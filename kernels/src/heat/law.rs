@@ -62,6 +62,10 @@ impl ThermalProperties {
         self.is_uniform[0]
     }
 
+    pub fn is_anisotropic(&self) -> bool {
+        self.conductivity.as_ref().is_some_and(|table| table.width() > 1)
+    }
+
     pub fn has_constant_capacity(&self) -> bool {
         self.is_uniform[1] && self.latent_heats.is_empty()
     }

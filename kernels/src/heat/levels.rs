@@ -50,4 +50,9 @@ impl Levels {
         }
         Self { count: bottom + 1, points }
     }
+
+    /// For each section point, the place of its temperature among those of a node.
+    pub fn places(&self) -> impl Iterator<Item = usize> {
+        self.points.iter().map(|level| level.place)
+    }
 }

@@ -9,7 +9,7 @@ mod levels;
 mod stations;
 mod view;
 
-pub use balance::{Balance, HeatMaterial, HeatPoint, HeatResponse, Warming};
+pub use balance::{Balance, Deformed, HeatMaterial, HeatPoint, HeatResponse, Warming};
 pub use conductor::Conductor;
 pub(crate) use conductor::{Recipe, Unstrained};
 pub use law::{LatentHeat, ThermalProperties, with_slope};

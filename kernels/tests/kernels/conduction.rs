@@ -51,6 +51,7 @@ fn balance(kind: ElementType, end: &[f64]) -> (Balance, [f64; 2]) {
     let (levels, coordinates, start) =
         (Levels::new(&Layout::Plain, false), distorted(kind), vec![0.0; end.len()]);
     let warming = Warming {
+        deformed: None,
         levels: &levels,
         cross_section: 0.7,
         coordinates: &coordinates,

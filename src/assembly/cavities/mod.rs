@@ -9,7 +9,7 @@ mod motion;
 use corbel_kernels::element::Vector;
 
 use super::Domain;
-use super::local::zero;
+
 use crate::failure::{Failure, Outcome};
 use crate::model::cavity::Viewing;
 use crate::model::{Exchange, Transfer};
@@ -80,12 +80,12 @@ impl Domain {
         let [mut own, mut changes] = [Vec::new(), Vec::new()];
         for (&Exchange { element, face, .. }, cavity, facet) in facets(exchanges) {
             let (element, sum) = (element as usize, &mut sums[cavity][facet]);
-            let size = self.part.elements.block_of(element).size();
-            self.unknowns.gather(element, temperatures, zero(&mut own, size));
+            let all = (element, self.part.elements.block_of(element).temperature_count());
+            self.unknowns.gather_temperatures(all, temperatures, &mut own);
             change
                 .into_iter()
-                .for_each(|change| self.unknowns.gather(element, change, zero(&mut changes, size)));
-            self.each_station(element, face, |station| {
+                .for_each(|change| self.unknowns.gather_temperatures(all, change, &mut changes));
+            self.each_station((element, face), None, |station| {
                 let temperature = station.temperature(&own);
                 let power = cube(temperature)
                     * change.map_or(temperature - coldest, |_| 4.0 * station.temperature(&changes));
@@ -132,7 +132,11 @@ impl Domain {
             vec![0.0; self.unknowns.len()],
         );
         for (own, cavity, facet) in facets(exchanges) {
-            self.add_flux((&[own.element], own.face), irradiation[cavity][facet][1], &mut total);
+            self.add_flux(
+                (&[own.element], own.face),
+                (irradiation[cavity][facet][1], None),
+                &mut total,
+            );
         }
         self.unknowns.sum_to_owners(&mut total);
         total.truncate(self.unknowns.owned());

@@ -57,7 +57,7 @@ impl Reduction<'_> {
         let mut groups = Lists::with_capacity(own.len(), own.items().len());
         for (element, kind) in self.domain.part.elements.kinds().enumerate() {
             let size = &self.domain.part.analysis.size;
-            if kind.has_stiffness() || size.has_inertia || size.is_thermal {
+            if kind.has_stiffness() || size.has_inertia || size.regime.has_heat() {
                 let blocks = if self.reach(&own[element], unknowns.offsets(element), &mut work) {
                     &work.blocks
                 } else {
@@ -118,7 +118,7 @@ impl Reduction<'_> {
         }
     }
 
-    /// Adds TᵀKT for one element's tangent K.
+    /// Adds TᵀKT for one element's tangent K, over its motion or over that and its temperatures.
     #[inline]
     pub fn add_tangent(
         &self,
@@ -128,8 +128,22 @@ impl Reduction<'_> {
         matrix: &mut BlockMatrix,
     ) {
         let unknowns = &self.domain.unknowns;
-        self.add(
-            (&unknowns.element_blocks[element], unknowns.offsets(element)),
+        let blocks =
+            &unknowns.element_blocks[element][..tangent.len().isqrt() / unknowns.block_size];
+        self.add((blocks, unknowns.offsets(element)), tangent, work, matrix);
+    }
+
+    /// The same over its temperatures alone.
+    #[inline]
+    pub fn add_conductance(
+        &self,
+        element: usize,
+        tangent: &[f64],
+        work: &mut Workspace,
+        matrix: &mut BlockMatrix,
+    ) {
+        self.add_coupling(
+            self.domain.unknowns.temperatures(element, tangent.len().isqrt()),
             tangent,
             work,
             matrix,

@@ -9,11 +9,15 @@ use super::{Changes, Defined, Property, Rows};
 use crate::deck::line::Reference;
 use crate::deck::source::Location;
 use crate::model::StoredTemperatures;
+use crate::results::Temperatures;
 
 #[derive(Default)]
 pub struct HeatDraft {
-    /// Whether a step has *HEAT TRANSFER, even one that was refused.
+    /// Whether a step conducts heat, and whether it is coupled, even one that was refused.
     pub has_step: bool,
+    pub has_coupled_step: bool,
+    /// The most temperatures that a shell section so far may want at a node.
+    pub most_levels: usize,
     pub film_properties: BTreeMap<String, Defined<Rows>>,
     /// The lines that have a meaning only in heat transfer, each with what it gives.
     pub conditions: Vec<(Location, &'static str)>,
@@ -28,6 +32,7 @@ pub struct ThermalDraft {
     /// The constants of UMATHT.
     pub user_law: Option<Defined<Vec<f64>>>,
     pub generation: Option<Defined<()>>,
+    pub heat_fraction: Option<Defined<f64>>,
 }
 
 impl ThermalDraft {
@@ -52,8 +57,10 @@ pub struct TemperatureFile {
 pub struct FoundTemperatures {
     /// It has no nodes yet.
     pub history: StoredTemperatures,
-    /// By instance and label: each node's row, its position, and its temperature in the last frame.
-    pub nodes: BTreeMap<String, HashMap<u32, (u32, Vector, f64)>>,
+    /// By instance and label: each node's row, and its position.
+    pub nodes: BTreeMap<String, HashMap<u32, (u32, Vector)>>,
+    /// In the last frame.
+    pub last: Temperatures,
 }
 
 /// Where on its target a thermal load acts.

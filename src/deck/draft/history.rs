@@ -50,6 +50,8 @@ pub struct ValueDraft {
     pub nodes: Reference,
     pub variable: u32,
     pub value: f64,
+    /// What else its line says of the temperature across a shell.
+    pub further: Vec<f64>,
     pub amplitude: Option<Reference>,
 }
 
@@ -152,6 +154,10 @@ pub struct StepDraft {
     pub forces: Changes<ForceDraft>,
     pub element_loads: Changes<SpreadDraft>,
     pub surface_loads: Changes<SpreadDraft>,
+    /// The same three for heat.
+    pub fluxes: Changes<ForceDraft>,
+    pub element_fluxes: Changes<SpreadDraft>,
+    pub surface_fluxes: Changes<SpreadDraft>,
     pub exchanges: ExchangeChanges,
     pub viewings: Vec<ViewingDraft>,
     pub moves: Vec<MoveDraft>,

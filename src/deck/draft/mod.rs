@@ -29,6 +29,7 @@ pub use vibration::*;
 use super::diagnostic::Checked;
 use super::source::Location;
 use crate::model::Procedure;
+use crate::model::variable::{Selection, preselected};
 
 #[derive(Default)]
 pub struct Draft {
@@ -105,9 +106,15 @@ impl Draft {
             .any(|step| step.is_finite || matches!(step.procedure, Some(Procedure::Buckle(_))))
     }
 
-    /// Whether some step transfers heat, in which case all must.
-    pub fn is_thermal(&self) -> bool {
-        self.heat.has_step
+    /// False if every step so far only transfers heat.
+    pub fn deforms(&self) -> bool {
+        let mut procedures = self.steps.iter().filter_map(|step| step.procedure);
+        !self.heat.has_step || self.heat.has_coupled_step || procedures.any(Procedure::deforms)
+    }
+
+    /// The usual variables, for the steps so far.
+    pub fn preselected(&self) -> impl Iterator<Item = Selection> + use<> {
+        preselected(self.deforms(), self.heat.has_step).map(Selection::whole)
     }
 
     /// The surfaces that have a load from user code, as the deck names them, in rising order.

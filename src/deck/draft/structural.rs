@@ -19,6 +19,8 @@ pub struct ShellDraft {
     pub is_linear: bool,
     /// `None` takes it from the elastic stiffness.
     pub poisson: Option<f64>,
+    /// As [`Section::temperature_points`](crate::model::Section::temperature_points).
+    pub temperature_points: Option<usize>,
     /// Mass per area, besides that of the plies.
     pub added_mass: Option<f64>,
     pub shear_stiffness: Option<Matrix2<f64>>,

@@ -26,11 +26,10 @@ pub const KEYWORDS: &[Keyword] = &[Keyword {
         and later values have no effect. ANALYSIS=DISCONTINUOUS sets I0 = 8 and IR = 10, and RESET the defaults.",
 }];
 
-/// It is also told whether the job transfers heat.
-type Reader = fn(&mut Card<'_>, &mut Controls, bool) -> Checked<()>;
+type Reader = fn(&mut Card<'_>, &mut Controls) -> Checked<()>;
 
 fn controls(card: &mut Card<'_>, draft: &mut Draft) -> Checked<()> {
-    let (is_thermal, controls) = (draft.is_thermal(), &mut draft.step().controls);
+    let controls = &mut draft.step().controls;
     if card.flag("RESET")? {
         *controls = Controls::default();
     }
@@ -47,13 +46,13 @@ fn controls(card: &mut Card<'_>, draft: &mut Draft) -> Checked<()> {
         ("CFD", idle),
     ];
     if let Some(read) = card.choice("PARAMETERS", &readers)? {
-        read(card, controls, is_thermal)?;
+        read(card, controls)?;
     }
     while card.next_line().is_some() {}
     Ok(())
 }
 
-fn idle(card: &mut Card<'_>, _: &mut Controls, _: bool) -> Checked<()> {
+fn idle(card: &mut Card<'_>, _: &mut Controls) -> Checked<()> {
     card.report.add(card.at.warning("these controls have no effect in Corbel", ""));
     Ok(())
 }
@@ -72,13 +71,13 @@ fn set<const N: usize>(pairs: [(&mut f64, Option<f64>); N]) {
     pairs.into_iter().for_each(|(slot, value)| *slot = value.unwrap_or(*slot));
 }
 
-fn field(card: &mut Card<'_>, controls: &mut Controls, is_thermal: bool) -> Checked<()> {
+fn field(card: &mut Card<'_>, controls: &mut Controls) -> Checked<()> {
     let fields: &mut [Tolerances] = match card.name("FIELD")?.as_deref() {
         None | Some("GLOBAL") => &mut controls.fields,
-        Some("DISPLACEMENT") if !is_thermal => &mut controls.fields[..1],
-        Some("TEMPERATURE") if is_thermal => &mut controls.fields[..1],
-        Some("ROTATION") => &mut controls.fields[1..],
-        Some(_) => return idle(card, controls, is_thermal),
+        Some("DISPLACEMENT") => &mut controls.fields[..1],
+        Some("TEMPERATURE") => &mut controls.fields[2..],
+        Some("ROTATION") => &mut controls.fields[1..2],
+        Some(_) => return idle(card, controls),
     };
     let [residual, correction, initial, fixed, late, _, _, linear] = values(card)?;
     for field in fields {
@@ -94,7 +93,7 @@ fn field(card: &mut Card<'_>, controls: &mut Controls, is_thermal: bool) -> Chec
     Ok(())
 }
 
-fn incrementation(card: &mut Card<'_>, controls: &mut Controls, _: bool) -> Checked<()> {
+fn incrementation(card: &mut Card<'_>, controls: &mut Controls) -> Checked<()> {
     let [growth, rate, late, most, hard, easy, _, attempts, _, run] = values(card)?;
     for (slot, value) in [
         (&mut controls.check_growth, growth),
@@ -130,7 +129,7 @@ fn incrementation(card: &mut Card<'_>, controls: &mut Controls, _: bool) -> Chec
     Ok(())
 }
 
-fn line_search(card: &mut Card<'_>, controls: &mut Controls, _: bool) -> Checked<()> {
+fn line_search(card: &mut Card<'_>, controls: &mut Controls) -> Checked<()> {
     let (mut line, search) = (card.line_or_defaults(), &mut controls.line_search);
     search.evaluations =
         line.optional_real("count")?.map(|count| count as u32).or(search.evaluations);

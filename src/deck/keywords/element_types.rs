@@ -60,11 +60,8 @@ pub const UNSUPPORTED_ELEMENTS: &[Group] = &[
             ITT21, ITT31",
     },
     Group {
-        subject: "coupled temperature and displacement",
-        list: "C3D10MHT, C3D10MT, C3D10T, C3D20HT, C3D20RHT, C3D20RT, C3D20T, C3D4T, C3D6T, \
-            C3D8HT, C3D8RHT, C3D8RT, C3D8T, CAX3T, CAX4HT, CAX4RT, CAX4T, CAX6MT, CAX8RT, \
-            CAX8T, CPE3T, CPE4HT, CPE4RT, CPE4T, CPE6MT, CPE8RT, CPE8T, CPS3T, CPS4RT, CPS4T, \
-            CPS6MT, CPS8RT, CPS8T, S3RT, S3T, S4RT, S4T, S8RT, T2D2T, T3D2T",
+        subject: "other coupled temperature and displacement elements",
+        list: "CGAX4T, CGAX8T, CPEG4T, CPEG8T, SAX2T, SC6RT, SC8RT, T2D3T, T3D3T",
     },
     Group {
         subject: "electricity and magnetism",

@@ -1,17 +1,24 @@
-//! The heat transfer procedure, and the thermal properties of materials.
+//! The procedures that conduct heat, and the thermal properties of materials.
 
 use corbel_kernels::Flow;
 
 use super::material::{plain_rows, property, set_once};
-use super::statics::{incrementation, positive, set};
+use super::statics::{common, creep_flow, incrementation, positive, set};
 use super::{Keyword, Place, ignores, lacks, reads};
 use crate::deck::card::Card;
 use crate::deck::diagnostic::Checked;
 use crate::deck::draft::Draft;
 use crate::model::{General, HeatTransfer, Procedure};
 
-pub const KEYWORDS: &[Keyword] =
-    &[HEAT_TRANSFER, CONDUCTIVITY, SPECIFIC_HEAT, LATENT_HEAT, HEAT_GENERATION];
+pub const KEYWORDS: &[Keyword] = &[
+    HEAT_TRANSFER,
+    COUPLED,
+    CONDUCTIVITY,
+    SPECIFIC_HEAT,
+    LATENT_HEAT,
+    HEAT_GENERATION,
+    INELASTIC_HEAT_FRACTION,
+];
 
 const HEAT_TRANSFER: Keyword = Keyword {
     name: "HEAT TRANSFER",
@@ -32,6 +39,30 @@ const HEAT_TRANSFER: Keyword = Keyword {
     manual: "[Heat transfer](heat.md), transient unless it is STEADY STATE. One optional line: first increment, time \
         period, smallest and largest increment, and for END=SS the rate of change of temperature below which the step \
         ends. DELTMX limits the change of temperature in an increment; without it a transient has fixed increments.",
+};
+
+const COUPLED: Keyword = Keyword {
+    name: "COUPLED TEMPERATURE-DISPLACEMENT",
+    place: Place::Step,
+    parameters: &[
+        reads("STEADY STATE"),
+        reads("DELTMX"),
+        reads("CETOL"),
+        reads("CREEP"),
+        reads("DIRECT"),
+        reads("STABILIZE"),
+        reads("FACTOR"),
+        reads("CONTINUE"),
+        reads("ALLSDTOL"),
+        ignores("SOLVER"),
+        lacks("ALPHA"),
+        lacks("TIME RESET"),
+    ],
+    only_output: false,
+    read: coupled,
+    manual: "[Temperatures and displacements together](heat.md#coupled-analysis), without inertia, and transient unless it \
+        is STEADY STATE. The line and the other parameters are those of *VISCO, and DELTMX that of *HEAT TRANSFER. A \
+        transient has fixed increments unless it has DELTMX or CETOL.",
 };
 
 const CONDUCTIVITY: Keyword = Keyword {
@@ -78,8 +109,40 @@ const HEAT_GENERATION: Keyword = Keyword {
     parameters: &[],
     only_output: false,
     read: |card, draft| set_once(card, &mut draft.material().thermal.generation, ()),
-    manual: "HETVAL gives the heat that the material generates in heat transfer.",
+    manual: "HETVAL gives the heat that the material generates in steps that conduct.",
 };
+
+const INELASTIC_HEAT_FRACTION: Keyword = Keyword {
+    name: "INELASTIC HEAT FRACTION",
+    place: Place::Material,
+    parameters: &[],
+    only_output: false,
+    read: |card, draft| {
+        let mut line = card.line_or_defaults();
+        let fraction = line.optional_real("heat fraction")?.unwrap_or(0.9);
+        line.finish()?;
+        if fraction < 0.0 {
+            return Err(line.at.error("the heat fraction is negative", "correct its sign"));
+        }
+        set_once(card, &mut draft.material().thermal.heat_fraction, fraction)
+    },
+    manual: "One optional line: the share of plastic and viscoelastic work that becomes heat in a coupled step (default 0.9).",
+};
+
+fn coupled(card: &mut Card<'_>, draft: &mut Draft) -> Checked<()> {
+    (draft.heat.has_step, draft.heat.has_coupled_step) = (true, true);
+    let (is_transient, creep_tolerance) = (!card.flag("STEADY STATE")?, positive(card, "CETOL")?);
+    let (mut line, largest_change) =
+        (card.line_or_defaults(), positive(card, "DELTMX")?.filter(|_| is_transient));
+    let general =
+        common(card, &mut line, is_transient && largest_change.or(creep_tolerance).is_none())?;
+    line.finish()?;
+    let (flow, step) = (creep_flow(card)?, draft.step());
+    step.sudden_loads |= is_transient && !step.asks_for_ramps;
+    let heat =
+        Some(HeatTransfer { is_transient, is_coupled: true, largest_change, steady_rate: None });
+    set(card, draft, Procedure::General(General { flow, creep_tolerance, heat, ..general }))
+}
 
 fn heat_transfer(card: &mut Card<'_>, draft: &mut Draft) -> Checked<()> {
     draft.heat.has_step = true;
@@ -98,11 +161,11 @@ fn heat_transfer(card: &mut Card<'_>, draft: &mut Draft) -> Checked<()> {
         ));
     }
     let step = draft.step();
-    // Nothing moves, whatever NLGEOM says.
-    step.is_finite = false;
+
     step.sudden_loads |= is_transient && !step.asks_for_ramps;
     let heat = HeatTransfer {
         is_transient,
+        is_coupled: false,
         largest_change: largest_change.filter(|_| is_transient),
         steady_rate: rate.filter(|_| ends_steady),
     };

@@ -105,7 +105,7 @@ const SRADIATE: Keyword = Keyword {
 
 fn point_fluxes(card: &mut Card<'_>, draft: &mut Draft) -> Checked<()> {
     draft.heat.conditions.push((card.at, card.keyword.name));
-    let (changes, amplitude) = (&mut draft.step().forces, amplitude::named(card)?);
+    let (changes, amplitude) = (&mut draft.step().fluxes, amplitude::named(card)?);
     changes.renew |= card.renews()?;
     card.each_line(|line| {
         let nodes = line.reference("node or node set")?;
@@ -113,6 +113,12 @@ fn point_fluxes(card: &mut Card<'_>, draft: &mut Draft) -> Checked<()> {
             .field()
             .filter(|&text| text != "0")
             .map_or(Ok(TEMPERATURE), |text| dof(line, text))?;
+        if dof < TEMPERATURE {
+            return Err(line.at.error(
+                format!("degree of freedom {dof} is no temperature"),
+                "give 11, or more in a shell",
+            ));
+        }
         changes.items.push(ForceDraft {
             nodes,
             dof,
@@ -160,7 +166,7 @@ fn fluxes(card: &mut Card<'_>, draft: &mut Draft) -> Checked<()> {
     draft.heat.conditions.push((card.at, card.keyword.name));
     let (amplitude, on_surface, step) =
         (amplitude::named(card)?, card.keyword.name == "DSFLUX", draft.step());
-    let changes = if on_surface { &mut step.surface_loads } else { &mut step.element_loads };
+    let changes = if on_surface { &mut step.surface_fluxes } else { &mut step.element_fluxes };
     let (given, mut need) = (&mut step.exchanges[slot(card)], None);
     changes.renew |= card.renews()?;
     given.renew |= card.renews()?;

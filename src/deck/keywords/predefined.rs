@@ -63,7 +63,7 @@ const TEMPERATURE: Keyword = Keyword {
     ],
     only_output: false,
     read: temperatures,
-    manual: "Each line: node or set, temperature. It ramps from the last one, or is multiplied by its \
+    manual: "Each line: node or set, temperature, and [more for a shell](heat.md#temperatures-across-shells). It ramps from the last one, or is multiplied by its \
         AMPLITUDE. OP=NEW takes the other nodes back to their initial values. In a perturbation step it \
         is a change from the base state. FILE names [an earlier job](heat.md#thermal-stress) whose temperatures the step \
         follows, from its BSTEP and BINC to its ESTEP and EINC. MIDSIDE gives mid-side nodes the mean of their corners.",
@@ -99,23 +99,33 @@ fn variable(card: &Card<'_>) -> Checked<u32> {
     }
 }
 
+/// A line of temperatures has this many at most.
+const VALUES_PER_LINE: usize = 7;
+
+/// Full lines go on until they have the `most` temperatures that a shell may want.
 fn values(
     card: &mut Card<'_>,
-    variable: u32,
+    (variable, most): (u32, usize),
     amplitude: Option<Reference>,
     all: &mut Vec<ValueDraft>,
 ) {
-    card.each_line(|line| {
-        let (nodes, value) = (line.reference("node or node set")?, line.real("value")?);
-        if line.reals::<6>("gradient")? != [0.0; 6] {
-            return Err(line.at.error(
-                "this line has more than one value, and gradients through a section are not supported",
-                "give one value, and look for a decimal comma",
-            ));
-        }
-        all.push(ValueDraft { nodes, variable, value, amplitude: amplitude.clone() });
-        Ok(())
+    let (mut is_open, rest) = (false, |line: &mut Line<'_>| {
+        (0..line.remaining()).map(|_| line.real("value")).collect::<Checked<Vec<_>>>()
     });
+    card.each_line(|line| {
+if let Some(last) = all.last_mut().filter(|_| std::mem::take(&mut is_open)) {
+is_open = line.remaining() > VALUES_PER_LINE && 1 + last.further.len() + line.remaining() < most;
+last.further.extend(rest(line)?);
+return Ok(());
+}
+let (nodes, value, further) = (line.reference("node or node set")?, line.real("value")?, rest(line)?);
+if variable > 0 && further.iter().any(|&other| other != 0.0) {
+return Err(line.at.error("this line has more than one value, and gradients of fields through a section are not supported", "give one value, and look for a decimal comma"));
+}
+is_open = variable == 0 && 1 + further.len() == VALUES_PER_LINE && most > VALUES_PER_LINE;
+all.push(ValueDraft { nodes, variable, value, further, amplitude: amplitude.clone() });
+Ok(())
+});
 }
 
 /// Reads FILE, if the card has it. The parameters are those of the first frame and of the last.
@@ -167,9 +177,9 @@ fn temperatures(card: &mut Card<'_>, draft: &mut Draft) -> Checked<()> {
 }
 
 fn in_step(card: &mut Card<'_>, draft: &mut Draft, variable: u32) -> Checked<()> {
-    let step = draft.step();
+    let (most, step) = (draft.heat.most_levels, draft.step());
     step.renewed_variables.extend(card.renews()?.then_some(variable));
-    values(card, variable, amplitude::named(card)?, &mut step.values);
+    values(card, (variable, most), amplitude::named(card)?, &mut step.values);
     Ok(())
 }
 
@@ -258,7 +268,7 @@ fn initial_conditions(card: &mut Card<'_>, draft: &mut Draft) -> Checked<()> {
         }
         (Initial::Spin, false) => return spins(card, draft),
         (Initial::Values(variable), false) => {
-            values(card, variable, None, &mut draft.initial.values);
+            values(card, (variable, draft.heat.most_levels), None, &mut draft.initial.values);
             return Ok(());
         }
         (Initial::Of(routine), true) => {

@@ -41,13 +41,14 @@ const SHELL_SECTION: Keyword = Keyword {
         lacks("SHELL THICKNESS"),
     ],
     only_output: false,
-    read: |card, draft| add_section(card, draft, |card| shell(card, false)),
+    read: shell_section,
     manual: "With MATERIAL, one line: the thickness and the number of section points (default 5). With \
         COMPOSITE, a line for each ply from the bottom up: thickness, section points (default 3), material, \
         angle (or the name of an orientation or a distribution), name; SYMMETRIC adds their mirror image. SECTION INTEGRATION is SIMPSON or GAUSS \
         (defaults 3 and 2 points). OFFSET is the height of the nodes above the middle, as a share of the \
         thickness, or SPOS or SNEG. DENSITY adds mass per area. STACK DIRECTION may only be 3. Under NLGEOM the \
-        section thins by POISSON: a ratio (default 0.5), or ELASTIC for that of its initial stiffness.",
+        section thins by POISSON: a ratio (default 0.5), or ELASTIC for that of its initial stiffness. TEMPERATURE is the \
+        number of points in each ply at which *TEMPERATURE gives values, instead of a gradient.",
 };
 
 const SHELL_GENERAL_SECTION: Keyword = Keyword {
@@ -190,6 +191,7 @@ fn of_plies(card: &mut Card<'_>, family: Family, plies: Vec<PlyDraft>) -> Checke
         },
         added_mass,
         shear_stiffness: None,
+        temperature_points: None,
     })
 }
 
@@ -237,19 +239,34 @@ fn shell(card: &mut Card<'_>, is_general: bool) -> Checked<SectionContent> {
             return Err(card.at.error("this section needs either MATERIAL or COMPOSITE", mend));
         }
     }
-    match &mut shell.plies[..] {
-        plies if is_general => {
-            plies.iter_mut().for_each(|ply| ply.rule = ThicknessRule::Simpson(3))
-        }
-        [PlyDraft { rule: ThicknessRule::Simpson(1) | ThicknessRule::Gauss(1), .. }] => {
-            return Err(card.at.error(
-                "with one section point a shell cannot bend",
-                "give three or more, or use membrane elements",
-            ));
-        }
-        _ => {}
+    if is_general {
+        shell.plies.iter_mut().for_each(|ply| ply.rule = ThicknessRule::Simpson(3))
     }
     Ok(SectionContent::Shell(Box::new(shell)))
+}
+
+fn shell_section(card: &mut Card<'_>, draft: &mut Draft) -> Checked<()> {
+    add_section(card, draft, |card| shell(card, false))?;
+    let Some(SectionContent::Shell(shell)) =
+        draft.scope().features.sections.last_mut().map(|section| &mut section.content)
+    else {
+        return Ok(());
+    };
+    let given = card.count("TEMPERATURE")?;
+    if given.is_some_and(|count| !(1..=MOST_POINTS_IN_A_PLY as u64).contains(&count)) {
+        return Err(card.at.error(
+            format!("TEMPERATURE must be from 1 to {MOST_POINTS_IN_A_PLY}"),
+            "give the number of points in each ply",
+        ));
+    }
+    shell.temperature_points = given.map(|count| count as usize);
+    let gaps = shell.plies.iter().map(|ply| {
+        let (ThicknessRule::Simpson(count) | ThicknessRule::Gauss(count)) = ply.rule;
+        shell.temperature_points.unwrap_or(count) - 1
+    });
+    let levels = 1 + gaps.sum::<usize>();
+    draft.heat.most_levels = draft.heat.most_levels.max(levels);
+    Ok(())
 }
 
 fn transverse_shear(card: &mut Card<'_>, draft: &mut Draft) -> Checked<()> {

@@ -92,16 +92,14 @@ fn visco(card: &mut Card<'_>, draft: &mut Draft) -> Checked<()> {
     let (mut line, tolerance) = (card.line_or_defaults(), positive(card, "CETOL")?);
     let procedure = common(card, &mut line, tolerance.is_none())?;
     line.finish()?;
-    let flow = card.choice("CREEP", &[("EXPLICIT", Flow::Viscous), ("NONE", Flow::Plastic)])?;
-    set(
-        card,
-        draft,
-        Procedure::General(General {
-            flow: flow.unwrap_or(Flow::Viscous),
-            creep_tolerance: tolerance,
-            ..procedure
-        }),
-    )
+    let flow = creep_flow(card)?;
+    set(card, draft, Procedure::General(General { flow, creep_tolerance: tolerance, ..procedure }))
+}
+
+pub fn creep_flow(card: &Card<'_>) -> Checked<Flow> {
+    Ok(card
+        .choice("CREEP", &[("EXPLICIT", Flow::Viscous), ("NONE", Flow::Plastic)])?
+        .unwrap_or(Flow::Viscous))
 }
 
 /// `None` if it is absent or zero.
@@ -136,7 +134,7 @@ pub fn incrementation(
     Ok(Incrementation { period, first, smallest, largest, is_fixed })
 }
 
-fn common(card: &Card<'_>, line: &mut Line<'_>, is_fixed: bool) -> Checked<General> {
+pub fn common(card: &Card<'_>, line: &mut Line<'_>, is_fixed: bool) -> Checked<General> {
     let incrementation = incrementation(card, line, is_fixed, None)?;
 
     let fraction = match card.switch("STABILIZE") {

@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::deck::draft::{FoundTemperatures, TemperatureFile};
 use crate::model::StoredTemperatures;
 use crate::model::variable::Variable;
-use crate::results::{Error, FrameId, Results, View};
+use crate::results::{Error, FrameId, Results, Temperatures, View};
 
 fn refuse<T>(why: impl Into<String>) -> Result<T, Error> {
     Err(Error::Other(why.into()))
@@ -62,21 +62,12 @@ pub fn find(path: &Path, file: &TemperatureFile) -> Result<FoundTemperatures, Er
     let results = Results::open(path)?;
     let (start, frames) = frames(&results, file)?;
     let ((last, end), labels) = (frames[frames.len() - 1], results.nodes()?);
-    if results.frames.has(last, Variable::HigherTemperature)? {
-        return refuse(
-            "its shells have gradients through their thickness, which a stress analysis does not support",
-        );
-    }
-    let values = results.read(View::of(last), Variable::NodeTemperature, 0..labels.len())?;
+    let values = Temperatures::read(&results, last, 0..labels.len())?;
     let (mut nodes, positions) = (BTreeMap::<String, HashMap<_, _>>::new(), results.coordinates()?);
     for (row, _) in results.used_nodes()?.iter().enumerate().filter(|(_, is_used)| **is_used) {
         let own =
             nodes.entry(results.instances[labels.instance[row] as usize].clone()).or_default();
-        own.extend(
-            values
-                .row(row)
-                .map(|value| (labels.label[row], (row as u32, positions[row], value[0]))),
-        );
+        own.insert(labels.label[row], (row as u32, positions[row]));
     }
     let frames = frames
         .into_iter()
@@ -85,5 +76,6 @@ pub fn find(path: &Path, file: &TemperatureFile) -> Result<FoundTemperatures, Er
     Ok(FoundTemperatures {
         history: StoredTemperatures { path: std::path::absolute(path)?, frames, nodes: Vec::new() },
         nodes,
+        last: values,
     })
 }

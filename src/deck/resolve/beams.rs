@@ -76,7 +76,7 @@ fn section(beam: &BeamDraft, material: Material, is_plane: bool, direction: Vect
         attachment: Attachment::Axis(direction),
         ..Default::default()
     };
-    Section { material, properties, user: None, added_density: 0.0 }
+    Section { material, properties, ..Section::default() }
 }
 
 impl Assigner<'_> {

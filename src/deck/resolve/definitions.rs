@@ -10,7 +10,7 @@ use crate::deck::diagnostic::{Checked, suggestion};
 use crate::deck::draft::{Defined, Draft, Features, OrientationDraft, Points, Varying};
 use crate::deck::line::{Reference, parse_real};
 use crate::deck::source::Location;
-use crate::model::{Mesh, Orientation};
+use crate::model::{Mesh, Orientation, Regime};
 
 /// Everything that the deck names.
 #[derive(Clone, Copy)]
@@ -18,6 +18,7 @@ pub struct Definitions<'a> {
     pub draft: &'a Draft,
     pub scopes: &'a [PlacedScope<'a>],
     pub names: &'a Names,
+    pub regime: Regime,
 }
 
 pub fn look_up<'a, T>(

@@ -1,6 +1,6 @@
 //! Gives nodes the degrees of freedom of their elements, and their own axes.
 
-use corbel_kernels::dof::{DofSet, TEMPERATURE};
+use corbel_kernels::dof::DofSet;
 use corbel_kernels::element::{Attachment, Family, Space};
 use nalgebra::Vector3;
 
@@ -17,7 +17,7 @@ use crate::model::orientation::keeps_the_plane;
 use crate::model::{Behaviour, Mesh, Orientation, Role, Section, Sections};
 
 /// The degrees of freedom that a point has in this model.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Freedoms {
     pub translations: DofSet,
     pub rotations: DofSet,
@@ -112,22 +112,6 @@ pub fn from_elements(mesh: &mut Mesh, sections: &Sections) -> Freedoms {
         }
     }
     freedoms
-}
-
-/// In heat transfer they have temperatures instead.
-pub fn from_conductors(mesh: &mut Mesh, sections: &Sections) -> Freedoms {
-    let (mut last, mut dofs) = (None, DofSet::EMPTY);
-    for (element, (&kind, nodes)) in mesh.kinds.iter().zip(mesh.connectivity.iter()).enumerate() {
-        if last.replace((kind, sections.section_of[element])) != last {
-            let section = sections.of(element as u32).filter(|section| section.conducts());
-            dofs = section
-                .map_or(DofSet::range(TEMPERATURE, TEMPERATURE), |section| section.dofs(kind));
-        }
-        nodes
-            .iter()
-            .for_each(|&node| mesh.dofs[node as usize] = mesh.dofs[node as usize].union(dofs));
-    }
-    Freedoms { translations: DofSet::EMPTY, rotations: DofSet::EMPTY }
 }
 
 /// The higher degrees of freedom of a third-order plate are no rotations, so nothing else may use them.

@@ -2,26 +2,28 @@
 
 use std::collections::BTreeMap;
 
-use corbel_kernels::element::{Family, Space};
+use corbel_kernels::dof::TEMPERATURE;
+use corbel_kernels::element::{Family, Physics, Space};
 use corbel_kernels::material::StressState;
 use corbel_kernels::tensor::SymTensor;
 use nalgebra::Matrix3;
 
-use super::Context;
 use super::material_axes::points_of;
 use super::stored_temperatures::matched;
 use super::timeline::Timeline;
+use super::{Context, profiles};
 use crate::deck::diagnostic::{Checked, Report};
-use crate::deck::draft::{StepDraft, StressDraft, ValueDraft};
+use crate::deck::draft::{StepDraft, StressDraft, TemperatureFile, ValueDraft};
 use crate::deck::source::Location;
 use crate::model::{Initial, NodalFields, NodalValue, StoredTemperatures};
 
 /// What the steps so far have given, by node and variable.
 pub type InForce = BTreeMap<(u32, u32), NodalValue>;
 
+/// A temperature comes with all that `fields` have across a shell.
 fn given(
     drafts: &[ValueDraft],
-    timeline: &Timeline<'_>,
+    (timeline, fields): (&Timeline<'_>, &NodalFields),
     context: &Context<'_>,
     report: &mut Report,
 ) -> InForce {
@@ -37,30 +39,132 @@ fn given(
             continue;
         };
         let used = nodes.iter().filter(|&&node| !context.mesh.dofs[node as usize].is_empty());
-        values.extend(
-            used.map(|&node| ((node, variable), NodalValue { node, variable, value, amplitude })),
-        );
+        for &node in used {
+            values.insert((node, variable), NodalValue { node, variable, value, amplitude });
+            if variable > 0
+                || (fields.across == 0 && draft.further.is_empty())
+                || !context.sound_mesh
+            {
+                continue;
+            }
+            let further = (!draft.further.is_empty()).then(|| {
+                profiles::further_values(
+                    node,
+                    (draft.value, &draft.further),
+                    draft.nodes.at,
+                    context,
+                )
+            });
+            let Some(mut further) =
+                report.accept(further.transpose()).map(Option::unwrap_or_default)
+            else {
+                break;
+            };
+            // An amplitude that replaces the temperature leaves it uniform.
+            further.truncate(if value == draft.value { usize::MAX } else { 0 });
+            further.resize(fields.across, 0.0);
+            values.extend((NodalFields::ACROSS..).zip(further).map(|(variable, value)| {
+                ((node, variable), NodalValue { node, variable, value, amplitude })
+            }));
+        }
     }
     values
 }
 
-pub fn initial(timeline: &Timeline<'_>, context: &Context<'_>, report: &mut Report) -> Initial {
-    let draft = context.definitions.draft;
-    let all = draft.initial.values.iter().chain(draft.steps.iter().flat_map(|step| &step.values));
-    let width = all.map(|value| value.variable as usize + 1).max().unwrap_or(0);
-    let has_file = draft.initial.temperature_file.is_some()
-        || draft.steps.iter().any(|step| step.temperature_file.is_some());
-    let width = width.max(usize::from(has_file));
-    let mut fields = NodalFields { width, values: vec![0.0; width * context.mesh.nodes.len()] };
-    for (node, (_, value)) in
-        draft.initial.temperature_file.iter().flat_map(|file| matched(file, context, report))
-    {
-        fields.values[node as usize * width] = value;
-    }
-    for given in given(&draft.initial.values, timeline, context, report).values() {
-        fields.values[given.node as usize * width + given.variable as usize] = given.value;
-    }
+/// What the last frame of a file gives the nodes that have these rows in it.
+fn last_stored(
+    file: &TemperatureFile,
+    nodes: &BTreeMap<u32, [u32; 2]>,
+    fields: &NodalFields,
+) -> Vec<NodalValue> {
+    let of_node = |(&node, &rows): (&u32, &[u32; 2])| {
+        fields.temperature_variables().enumerate().filter_map(move |(level, variable)| {
+            Some(NodalValue {
+                node,
+                variable,
+                value: file.found.as_ref()?.last.mean(rows, level)?,
+                amplitude: None,
+            })
+        })
+    };
+    nodes.iter().flat_map(of_node).collect()
+}
 
+/// Zeros, with room for all that the deck gives and the job solves for.
+fn blank(context: &Context<'_>) -> NodalFields {
+    let (draft, mesh, is_coupled) =
+        (context.definitions.draft, context.mesh, context.definitions.regime.is_coupled());
+    let all =
+        || draft.initial.values.iter().chain(draft.steps.iter().flat_map(|step| &step.values));
+    let files = || {
+        draft
+            .initial
+            .temperature_file
+            .iter()
+            .chain(draft.steps.iter().flat_map(|step| &step.temperature_file))
+    };
+    let width = all()
+        .map(|value| value.variable as usize + 1)
+        .fold(usize::from(files().next().is_some() || is_coupled), usize::max);
+    let is_layered = all().any(|value| !value.further.is_empty())
+        || files().flat_map(|file| &file.found).any(|found| found.last.is_layered());
+    let across = if is_layered { profiles::most_further(context) } else { 0 };
+    let conductors = mesh
+        .kinds
+        .iter()
+        .zip(mesh.connectivity.iter())
+        .filter(|(kind, _)| is_coupled && kind.physics() == Physics::Coupled);
+    let counts = conductors.map(|(_, nodes)| {
+        mesh.dofs[nodes[0] as usize].iter().filter(|&dof| dof >= TEMPERATURE).count()
+    });
+    let solved = counts.fold(usize::from(is_coupled), usize::max);
+    NodalFields {
+        width,
+        values: vec![0.0; width * mesh.nodes.len()],
+        solved,
+        across,
+        further: vec![0.0; (solved + across) * mesh.nodes.len()],
+    }
+}
+
+fn initial_fields(
+    timeline: &Timeline<'_>,
+    context: &Context<'_>,
+    report: &mut Report,
+) -> NodalFields {
+    let (initial, mut fields) = (&context.definitions.draft.initial, blank(context));
+    let stored = initial
+        .temperature_file
+        .as_ref()
+        .map(|file| last_stored(file, &matched(file, context, report), &fields));
+    for given in stored
+        .into_iter()
+        .flatten()
+        .chain(given(&initial.values, (timeline, &fields), context, report).into_values())
+    {
+        *fields.value_mut(given.node, given.variable) = given.value;
+    }
+    for (&node, corners) in context
+        .mesh
+        .interpolated
+        .iter()
+        .filter(|_| !initial.values.is_empty() || initial.temperature_file.is_some())
+    {
+        for variable in fields.temperature_variables() {
+            *fields.value_mut(node, variable) =
+                0.5 * (fields.value(corners[0], variable) + fields.value(corners[1], variable));
+        }
+    }
+    for node in 0..if fields.solved > 0 { context.mesh.nodes.len() } else { 0 } {
+        (0..fields.solved).for_each(|level| {
+            fields.solved_mut(node)[level] = fields.temperature(node as u32, level)
+        });
+    }
+    fields
+}
+
+pub fn initial(timeline: &Timeline<'_>, context: &Context<'_>, report: &mut Report) -> Initial {
+    let (draft, fields) = (context.definitions.draft, initial_fields(timeline, context, report));
     let mut stresses = BTreeMap::new();
     for (elements, stress) in &draft.initial.stresses {
         let outcome = context.definitions.names.elements.members(0, elements).and_then(|members| {
@@ -171,7 +275,8 @@ pub fn in_step(
     context: &Context<'_>,
     report: &mut Report,
 ) -> (Vec<NodalValue>, Option<StoredTemperatures>) {
-    let given = given(&step.values, timeline, context, report);
+    let given = given(&step.values, (timeline, initial), context, report);
+    report.accept(super::heat::check_temperatures(step, context));
     if let Some(file) = &step.temperature_file
         && step
             .procedure
@@ -195,12 +300,16 @@ pub fn in_step(
     }
     let mut changes = InForce::new();
     general.retain(|&(node, variable), old| {
-        let is_dropped = step.renewed_variables.contains(&variable);
+        let is_dropped = step.renewed_variables.contains(&if variable < NodalFields::ACROSS {
+            variable
+        } else {
+            0
+        });
         timeline.freeze(&mut old.amplitude);
         if is_dropped {
             changes.insert(
                 (node, variable),
-                NodalValue { value: initial.at(node)[variable as usize], amplitude: None, ..*old },
+                NodalValue { value: initial.value(node, variable), amplitude: None, ..*old },
             );
         } else if old.amplitude.is_some() {
             changes.insert((node, variable), *old);
@@ -210,11 +319,11 @@ pub fn in_step(
     let stored = step.temperature_file.as_ref().and_then(|file| {
         let mut nodes = matched(file, context, report);
         nodes.retain(|&node, _| !given.contains_key(&(node, 0)));
-        for (&node, &(_, value)) in &nodes {
-            changes.remove(&(node, 0));
-            general.insert((node, 0), NodalValue { node, variable: 0, value, amplitude: None });
+        for last in last_stored(file, &nodes, initial) {
+            changes.remove(&(last.node, last.variable));
+            general.insert((last.node, last.variable), last);
         }
-        let nodes = nodes.into_iter().map(|(node, (rows, _))| (node, rows)).collect();
+        let nodes = nodes.into_iter().collect();
         Some(StoredTemperatures { nodes, ..file.found.as_ref()?.history.clone() })
     });
     general.extend(&given);

@@ -11,7 +11,7 @@ use nalgebra::Vector3;
 use super::timeline::Timeline;
 use super::{Context, spreads};
 use crate::deck::diagnostic::{Checked, Report};
-use crate::deck::draft::{FaceLoad, ForceDraft, LoadShape, SpreadDraft, StepDraft};
+use crate::deck::draft::{Changes, FaceLoad, ForceDraft, LoadShape, SpreadDraft};
 use crate::model::{Course, Dof, Loads, Role, Spread};
 
 pub type Groups = BTreeMap<Course, Loads>;
@@ -66,23 +66,23 @@ fn course(amplitude: Option<u32>, otherwise: Course) -> Course {
 }
 
 impl<'a> InForce<'a> {
-    /// Makes a step's changes, and returns what acts during it.
+    /// Makes a step's changes on nodes, on elements and on surfaces, and adds what acts during it to the `groups`.
     pub fn change(
         &mut self,
-        step: &'a StepDraft,
+        (on_nodes, spreads): (&'a Changes<ForceDraft>, [&'a Changes<SpreadDraft>; 2]),
+        groups: &mut Groups,
         timeline: &Timeline<'_>,
         context: &Context<'a>,
         report: &mut Report,
-    ) -> Groups {
-        let mut groups = Groups::new();
-        let given = step.forces.items.iter().filter_map(|draft| {
+    ) {
+        let given = on_nodes.items.iter().filter_map(|draft| {
             let forces = forces(draft, timeline, context, report);
             report.accept(forces)
         });
-        self.change_forces(given.flatten().collect(), step.forces.renew, timeline, &mut groups);
+        self.change_forces(given.flatten().collect(), on_nodes.renew, timeline, groups);
 
         let mut given = Vec::new();
-        for (changes, on_surface) in [(&step.element_loads, false), (&step.surface_loads, true)] {
+        for (changes, on_surface) in spreads.into_iter().zip([false, true]) {
             for draft in &changes.items {
                 let Some((scale, amplitude)) =
                     report.accept(timeline.scaled(draft.magnitude, draft.amplitude.as_ref()))
@@ -101,12 +101,11 @@ impl<'a> InForce<'a> {
         }
         self.change_distributed(
             given,
-            [step.element_loads.renew, step.surface_loads.renew],
+            spreads.map(|changes| changes.renew),
             timeline,
-            &mut groups,
+            groups,
             report,
         );
-        groups
     }
 
     fn change_forces(

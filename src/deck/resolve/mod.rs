@@ -17,6 +17,7 @@ mod materials;
 mod mesh;
 mod names;
 mod presence;
+mod profiles;
 mod relief;
 mod requests;
 mod sections;
@@ -49,6 +50,7 @@ struct Context<'a> {
     is_spatial: bool,
     /// Whether its nodes got their degrees of freedom without an error, so that what one lacks is worth reporting.
     sound_mesh: bool,
+    profiles: profiles::Profiles,
 }
 
 impl Context<'_> {
@@ -73,6 +75,9 @@ pub fn build_model(
             format!("add *END {keyword}; the deck may be cut short"),
         ));
     }
+    if !draft.deforms() {
+        draft.steps.iter_mut().for_each(heat::leave_out_motion);
+    }
     let instances = draft
         .instances
         .iter()
@@ -81,14 +86,15 @@ pub fn build_model(
 
     let mesh::Gathered { mut mesh, names, element_lines, is_sound } =
         mesh::build(&scopes, draft.assembly_name.clone(), report);
-    let definitions = Definitions { draft: &draft, scopes: &scopes, names: &names };
+    let regime = heat::regime(&draft, &mesh);
+    let definitions = Definitions { draft: &draft, scopes: &scopes, names: &names, regime };
     let fingerprint = Fingerprint {
         shapes: imperfections::apply(definitions, &mut mesh, report),
         ..Default::default()
     };
     mesh.measure();
-    let (is_thermal, errors_before) = (draft.is_thermal(), report.errors());
-    heat::check_deck((&draft, &scopes), &mesh, &element_lines, report);
+    let errors_before = report.errors();
+    heat::check_deck(definitions, &mesh, &element_lines, report);
     let suits_procedures = report.errors() == errors_before;
     let has_shape = suits_procedures && shapes::check(&mesh, &element_lines, report);
     let (mut sections, notes) = sections::assign(definitions, &mesh, &element_lines, report);
@@ -97,8 +103,14 @@ pub fn build_model(
         masses::add_nonstructural(definitions, &mesh, &mut sections, report);
     }
     mesh.count_section_points(&sections);
-    let freedoms =
-        if is_thermal { dofs::from_conductors } else { dofs::from_elements }(&mut mesh, &sections);
+    let freedoms = if regime.deforms() {
+        dofs::from_elements(&mut mesh, &sections)
+    } else {
+        dofs::Freedoms::default()
+    };
+    if regime.has_heat() {
+        heat::add_temperatures(regime, &sections, &mut mesh);
+    }
     let errors_before = report.errors();
     let mut pending = constraints::Pending::default();
     if has_shape {
@@ -113,7 +125,7 @@ pub fn build_model(
             pending = Default::default();
         }
     }
-    if !is_thermal {
+    if regime.deforms() {
         dofs::transform(definitions, freedoms, &mut mesh, report);
     }
     let is_constrained = scopes.iter().any(|scope| !scope.1.features.constraints.is_empty());
@@ -126,9 +138,17 @@ pub fn build_model(
     let mut equations =
         pending.into_equations(|| supports::of_all_steps(definitions), &mesh, report);
     equations.add_hinges(beams::release(definitions, &sections, &mesh, report), &mut mesh);
+    heat::interpolate_midsides(&mesh, &element_lines, &mut equations);
     dofs::check_plates(&mesh, &element_lines, &equations, report);
     let is_spatial = freedoms.translations.contains(3);
-    let context = Context { definitions, mesh: &mesh, sections: &sections, is_spatial, sound_mesh };
+    let context = Context {
+        definitions,
+        mesh: &mesh,
+        sections: &sections,
+        is_spatial,
+        sound_mesh,
+        profiles: Default::default(),
+    };
     let requests = requests::for_each_step(&draft, &names, report);
     let steps::History { initial, amplitudes, maps, body_of, steps, mut conditions, cavities } =
         steps::build(requests, &equations, &context, report);

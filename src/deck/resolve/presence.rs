@@ -8,6 +8,7 @@ use super::loads::Groups;
 use super::timeline::Timeline;
 use crate::deck::diagnostic::Report;
 use crate::deck::draft::StepDraft;
+use crate::model::constraints::Equation;
 use crate::model::{Amplitude, Course, Curve, Dof, Presence, Spread};
 
 /// The elements that are out of the model, or enter it in this step.
@@ -101,7 +102,15 @@ impl InForce {
             return BTreeSet::new();
         }
         let present = mesh.connectivity.iter().zip(0..).filter(|&(_, element)| !is_out(element));
-        let tied = equations.all.iter().chain(&equations.wide).flat_map(|equation| &equation.terms);
+        let is_own = |equation: &&Equation| {
+            equation.terms.first().is_some_and(|term| mesh.is_interpolated(term.0))
+        };
+        let tied = equations
+            .all
+            .iter()
+            .chain(&equations.wide)
+            .filter(|equation| !is_own(equation))
+            .flat_map(|equation| &equation.terms);
         for node in present.flat_map(|(nodes, _)| nodes).chain(tied.map(|term| &term.0.node)) {
             nodes.remove(node);
         }

@@ -6,7 +6,7 @@ use crate::deck::draft::{
     Defined, Draft, Family, MOST_MARKS, RequestDraft, StepDraft, StepOutput, Timing,
 };
 use crate::deck::line::Reference;
-use crate::model::variable::{PRESELECTED, PRESELECTED_THERMAL, Selection, Site, Variable};
+use crate::model::variable::{Selection, Site, Variable};
 use crate::model::{Marks, Procedure, Request, RestartRequest, Schedule, Step};
 
 /// The most listed times over all steps and requests, each of which holds a copy of its list.
@@ -43,15 +43,6 @@ impl<'a> InForce<'a> {
     }
 }
 
-fn preselected(schedule: Schedule, is_thermal: bool) -> Request {
-    let selections = if is_thermal { PRESELECTED_THERMAL } else { PRESELECTED }
-        .iter()
-        .copied()
-        .map(Selection::whole)
-        .collect();
-    Request { selections, schedule, set: None, table: None }
-}
-
 /// The requests in force in each step.
 pub fn for_each_step(draft: &Draft, names: &Names, report: &mut Report) -> Vec<Vec<Request>> {
     let (mut in_force, mut shared, mut listed_times) = (InForce::default(), None, 0);
@@ -68,7 +59,8 @@ pub fn for_each_step(draft: &Draft, names: &Names, report: &mut Report) -> Vec<V
         };
         let mut requests = Vec::new();
         if !in_force.chose_fields {
-            requests.push(preselected(schedule_of(None, report), draft.is_thermal()));
+            let (selections, schedule) = (draft.preselected().collect(), schedule_of(None, report));
+            requests.push(Request { selections, schedule, set: None, table: None });
         }
         for request in &in_force.requests {
             let schedule = schedule_of(request.timing.as_ref(), report);

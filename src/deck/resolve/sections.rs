@@ -103,7 +103,7 @@ pub fn assign(
 
 impl Assigner<'_> {
     pub(super) fn push(&mut self, section: Section) -> u32 {
-        self.sections.all.push(section);
+        self.sections.all.push(Section { regime: self.definitions.regime, ..section });
         self.sections.all.len() as u32 - 1
     }
 
@@ -129,9 +129,9 @@ impl Assigner<'_> {
                 format!("give them *{}", keyword(kind.family())),
             ));
         }
-        let is_thermal = self.definitions.draft.is_thermal();
+        let regime = self.definitions.regime;
         let noted =
-            given.kinds.iter().filter(|kind| is_thermal == (kind.physics() == Physics::Heat));
+            given.kinds.iter().filter(|kind| regime.deforms() != (kind.physics() == Physics::Heat));
         self.notes.extend(
             noted.filter_map(|kind| Some(format!("{}: {}", kind.name(), kind.equivalent()?))),
         );
@@ -278,8 +278,7 @@ impl Assigner<'_> {
                     *places.entry(variant).or_insert(self.push(Section {
                         material,
                         properties: properties.clone(),
-                        user: None,
-                        added_density: 0.0,
+                        ..Section::default()
                     }))
                 }
             };

@@ -15,7 +15,7 @@ use super::sections::{Assigner, Assignment};
 use crate::deck::diagnostic::{Checked, Report};
 use crate::deck::draft::{ShellDraft, Varying};
 use crate::deck::line::Reference;
-use crate::model::{Behaviour, Lamination, Material, Section, UserSection};
+use crate::model::{Behaviour, Lamination, Material, Regime, Section, UserSection};
 
 /// Plies whose angles differ by less than this many radians share a section.
 const SAME_ANGLE: f64 = 1e-9;
@@ -45,12 +45,23 @@ fn has_levels(shell: &ShellDraft) -> bool {
     gaps.sum::<Option<usize>>().is_some_and(|gaps| gaps <= usize::from(MAX_DOF - TEMPERATURE))
 }
 
-fn check_kinds(given: &Assignment<'_>, shell: &ShellDraft, conducts: bool) -> Checked<()> {
+fn check_kinds(given: &Assignment<'_>, shell: &ShellDraft, regime: Regime) -> Checked<()> {
+    let conducting = || given.kinds.iter().filter(|&&kind| regime.conducts(kind));
+    let is_single = matches!(&shell.plies[..], [ply] if matches!(ply.rule, ThicknessRule::Simpson(1) | ThicknessRule::Gauss(1)));
+    if is_single && shell.family == Family::Shell && regime.deforms() {
+        return Err(given.at.error(
+            "with one section point a shell cannot bend",
+            "give three or more, or use membrane elements",
+        ));
+    }
     let has = |family| given.kinds.iter().any(|kind| kind.family() == family);
-    let cause = if conducts && (shell.plies.is_empty() || shell.is_linear) {
+    let cause = if conducting().next().is_some() && (shell.plies.is_empty() || shell.is_linear) {
         "a general section does not conduct heat"
-    } else if given.kinds.iter().any(|kind| kind.physics() == Physics::Heat) && !has_levels(shell) {
-        "a heat transfer shell needs Simpson's rule with 3 points or more in each ply, and has at most 20 temperatures"
+    } else if conducting().any(|kind| kind.physics() != Physics::Stress)
+        && !is_single
+        && !has_levels(shell)
+    {
+        "a shell that conducts needs Simpson's rule with 3 points or more in each ply, and has at most 20 temperatures"
     } else if has(Family::ContinuumShell) && (shell.plies.is_empty() || shell.offset != 0.0) {
         "a continuum shell needs plies, and takes no OFFSET"
     } else if has(Family::Plate)
@@ -72,7 +83,7 @@ impl Assigner<'_> {
         shell: &ShellDraft,
         report: &mut Report,
     ) -> Checked<()> {
-        check_kinds(given, shell, self.definitions.draft.is_thermal())?;
+        check_kinds(given, shell, self.definitions.regime)?;
         let definitions = self.definitions;
         let (mut fields, mut angles) = (Vec::new(), Vec::new());
         for ply in &shell.plies {
@@ -115,7 +126,10 @@ impl Assigner<'_> {
             if !places.contains_key(&key) {
                 let section =
                     self.laminated(given, shell, fields.iter().zip(key.iter().copied()), report)?;
-                places.insert(key.clone(), self.push(section));
+                places.insert(
+                    key.clone(),
+                    self.push(Section { temperature_points: shell.temperature_points, ..section }),
+                );
             }
             self.sections.section_of[element as usize] = places[&key];
         }

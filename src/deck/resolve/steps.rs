@@ -44,7 +44,8 @@ struct Walk<'a> {
     supports_of_modes: Option<supports::InForce>,
     /// What the general steps held at that time.
     general_supports_of_modes: Vec<Dof>,
-    loads: loads::InForce<'a>,
+    /// The mechanical ones, and the fluxes.
+    loads: [loads::InForce<'a>; 2],
     exchanges: heat::InForce<'a>,
     fields: fields::InForce,
     relief: Relief<'a>,
@@ -66,13 +67,18 @@ pub fn build<'a>(
     let mut stretches = dofs::stretches(mesh, sections);
     stretches.extend(equations.hinge_links(mesh));
     let sums = equations.all.iter().chain(&equations.wide).map(|equation| &equation.terms);
-    let conductors =
-        draft.is_thermal().then(|| connected_bodies(mesh, sums.clone().map(Vec::as_slice)));
+    let (regime, thermal) = (
+        context.definitions.regime,
+        sums.clone().filter(|terms| terms.iter().any(|term| term.0.is_temperature())),
+    );
+    let conductors = regime
+        .has_heat()
+        .then(|| connected_bodies(mesh, |kind| regime.conducts(kind), thermal.map(Vec::as_slice)));
     let mut walk = Walk {
         context,
         structure: Structure { mesh, sections, initial: &initial.fields },
         supports: supports::given(&draft.initial.supports, &timeline, context, report),
-        bodies: (report.errors() == 0 && conductors.is_none())
+        bodies: (report.errors() == 0 && regime.deforms())
             .then(|| Bodies::new(mesh, sums.chain(&stretches).map(Vec::as_slice))),
         timeline,
         maps,
@@ -160,11 +166,13 @@ pub fn build<'a>(
                 draft.at,
                 (&conditions, &cavities.cavities),
                 (body_of, *count),
-                mesh,
+                context,
             ));
         }
         let is_plain = is_elastic
-            && heat::is_linear(procedure, &conditions, sections)
+            && procedure.heat().is_none_or(|heat| {
+                !regime.deforms() && heat::is_linear(heat, &conditions, sections)
+            })
             && riks.is_none()
             && stabilisation.is_none();
         steps.push(Step {
@@ -256,7 +264,14 @@ impl<'a> Walk<'a> {
             (true, (loads, relief)) => (loads, relief),
             (false, _) => (&mut self.loads, &mut self.relief),
         };
-        let mut groups = loads.change(draft, timeline, context, report);
+        let mut groups = loads::Groups::new();
+        let changes = [
+            (&draft.forces, [&draft.element_loads, &draft.surface_loads]),
+            (&draft.fluxes, [&draft.element_fluxes, &draft.surface_fluxes]),
+        ];
+        for (loads, changes) in loads.iter_mut().zip(changes) {
+            loads.change(changes, &mut groups, timeline, context, report);
+        }
         self.presence.change(draft, context, report);
         self.presence.fit_loads(&mut groups, timeline);
         let (predefined, stored_temperatures) = fields::in_step(
@@ -266,6 +281,7 @@ impl<'a> Walk<'a> {
             context,
             report,
         );
+        let held = &*heat::supports_in_effect(held, (draft.at, procedure), &predefined, context);
         let (constraint_map, settled) = self.maps.fit(held, report);
         let (mut supports, mut implied) = (Vec::new(), Vec::new());
         for (&dof, &supports::Held { motion, amplitude, .. }) in held {
@@ -290,6 +306,7 @@ impl<'a> Walk<'a> {
             );
             report.add(draft.at.error(cause, "remove that load"));
         }
+        idle.extend(heat::inactive_dofs(procedure, &self.maps.all[constraint_map], context));
         idle.retain(|dof| !held.contains_key(dof));
 
         // Damping and inertia hold what supports do not.
@@ -297,7 +314,11 @@ impl<'a> Walk<'a> {
         let is_damped = has_inertia
             || procedure.and_then(Procedure::general).is_some_and(|it| it.stabilisation.is_some());
         let (mut free_bodies, mut is_unsupported) = (Vec::new(), false);
-        if let Some(bodies) = self.bodies.as_ref().filter(|_| report.errors() == 0) {
+        if let Some(bodies) = self
+            .bodies
+            .as_ref()
+            .filter(|_| report.errors() == 0 && procedure.is_none_or(Procedure::deforms))
+        {
             let dependents: HashSet<Dof> =
                 self.maps.all[constraint_map].dependents.iter().copied().collect();
             let freedoms = bodies.left_free(held.keys().copied(), &|dof| {
@@ -341,6 +362,10 @@ impl<'a> Walk<'a> {
             motion: Prescribed::Idle,
             amplitude: None,
         }));
+        let mut exchanges = self.exchanges.change(draft, timeline, context, report);
+        exchanges.retain(|own| {
+            !self.presence.0.get(&own.element).is_some_and(|presence| presence.is_out())
+        });
         (
             Conditions {
                 presence: self
@@ -352,7 +377,7 @@ impl<'a> Walk<'a> {
                 finish: report.accept(finish(draft, context)).flatten(),
                 supports,
                 implied,
-                exchanges: self.exchanges.change(draft, timeline, context, report),
+                exchanges,
                 loads: groups.into_iter().collect(),
                 predefined,
                 stored_temperatures,

@@ -4,19 +4,19 @@ use std::collections::BTreeMap;
 
 use nalgebra::Vector3;
 
-use super::Context;
+use super::{Context, profiles};
 use crate::deck::diagnostic::Report;
 use crate::deck::draft::TemperatureFile;
 
 /// A node that is further than this share of the model's size from its namesake is suspect.
 const SAME_PLACE: f64 = 1e-3;
 
-/// For each node that gets a temperature: the two rows whose mean that is, and its value in the last frame.
+/// For each node that gets a temperature: the two rows whose mean that is.
 pub fn matched(
     file: &TemperatureFile,
     context: &Context<'_>,
     report: &mut Report,
-) -> BTreeMap<u32, ([u32; 2], f64)> {
+) -> BTreeMap<u32, [u32; 2]> {
     let (mesh, mut all) = (context.mesh, BTreeMap::new());
     let Some(found) = &file.found else { return all };
     let (mut moved, used) =
@@ -26,8 +26,8 @@ pub fn matched(
             .nodes
             .get(&mesh.instances[mesh.nodes.instance[node] as usize])
             .and_then(|all| all.get(&mesh.nodes.label[node]));
-        if let Some(&(row, position, value)) = own {
-            all.insert(node as u32, ([row; 2], value));
+        if let Some(&(row, position)) = own {
+            all.insert(node as u32, [row; 2]);
             let is_far = (Vector3::from(position) - mesh.position(node as u32)).norm()
                 > SAME_PLACE * mesh.length;
             moved = moved.or(is_far.then_some(node as u32));
@@ -40,11 +40,15 @@ pub fn matched(
             kind.shape().midside_edges().iter().zip(&nodes[kind.shape().corner_count()..])
         {
             if let [Some(a), Some(b)] = edge.map(|corner| all.get(&nodes[corner]).copied()) {
-                all.insert(node, ([a.0[0], b.0[0]], 0.5 * (a.1 + b.1)));
+                all.insert(node, [a[0], b[0]]);
                 moved = moved.filter(|&other| other != node);
             }
         }
     }
+    let mut layered = all.iter().take_while(|_| found.last.is_layered() && context.sound_mesh);
+    report.accept(layered.try_for_each(|(&node, rows)| {
+        profiles::check_stored(node, found.last.count(rows[0]), file.at, context)
+    }));
     let has = |node: &u32| all.contains_key(node);
     let partial = elements().find(|(_, nodes)| nodes.iter().any(has) && !nodes.iter().all(has));
     let lacking = partial

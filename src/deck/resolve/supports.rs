@@ -83,7 +83,7 @@ pub fn given(
     context: &Context<'_>,
     report: &mut Report,
 ) -> InForce {
-    let (mesh, mut given) = (context.mesh, InForce::new());
+    let (mesh, mut given, mut interpolated) = (context.mesh, InForce::new(), Vec::new());
     for draft in drafts {
         let at = draft.nodes.at;
         let scaled = |value| timeline.scaled(value, draft.amplitude.as_ref());
@@ -103,7 +103,9 @@ pub fn given(
                 report.add(at.error(cause, "give them by number"));
             }
             for dof in draft.dofs.iter().map(|dof| Dof { node, dof }) {
-                if mesh.has(dof) {
+                if mesh.has(dof) && mesh.is_interpolated(dof) {
+                    interpolated.push((dof, at));
+                } else if mesh.has(dof) {
                     let earlier = given.insert(dof, Held { motion, amplitude, at });
                     let is_still = motion == Prescribed::Displacement(0.0);
                     let differs = |other: &Held| {
@@ -128,6 +130,16 @@ pub fn given(
                 format!("{} is given two values in one step; this one holds", mesh.dof_name(dof));
             report.add(at.warning(cause, "remove one").see("the other is at", earlier));
         }
+    }
+    let is_lost = |(dof, _): &&(Dof, Location)| {
+        mesh.interpolated[&dof.node].iter().any(|&corner| !given.contains_key(&dof.of(corner)))
+    };
+    if let Some((dof, at)) = interpolated.iter().find(is_lost) {
+        let cause = format!(
+            "the mid-side node {} has the mean temperature of its corners, so that part of the condition has no effect",
+            mesh.node_name(dof.node as usize)
+        );
+        report.add(at.warning(cause, ""));
     }
     given
 }

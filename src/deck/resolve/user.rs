@@ -138,12 +138,15 @@ pub fn plan(
 ) -> (UserPlan, BTreeMap<Routine, Location>) {
     let (draft, mesh, sections) = (context.definitions.draft, context.mesh, context.sections);
     let mut needs = draft.user.needs.clone();
-    for material in materials(sections).map(|material| &draft.materials[&material.name].value) {
-        if draft.is_thermal() {
-            needs.extend(material.thermal.needs())
-        } else {
-            needs.extend(material.user.needs())
-        }
+    for ply in sections.all.iter().flat_map(|section| section.material.plies()) {
+        needs.extend(
+            ply.user.iter().flat_map(|user| draft.materials[&user.name].value.user.needs()),
+        );
+        needs.extend(
+            ply.user_heat
+                .iter()
+                .flat_map(|user| draft.materials[&user.material.name].value.thermal.needs()),
+        );
     }
     needs.extend(
         mesh.kinds

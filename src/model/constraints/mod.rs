@@ -38,6 +38,10 @@ impl Dof {
     pub fn of(self, node: u32) -> Self {
         Self { node, ..self }
     }
+
+    pub fn is_temperature(self) -> bool {
+        self.dof >= corbel_kernels::dof::TEMPERATURE
+    }
 }
 
 /// A degree of freedom and its coefficient.

@@ -28,7 +28,7 @@ pub fn rotation(node: u32) -> Triple {
     Triple { node, first: 4 }
 }
 
-/// Those of a node's degrees of freedom from 7 on, which users' elements give it.
+/// Those of a node's degrees of freedom from 7 on, such as its temperatures.
 pub fn other_fields(node: u32, mesh: &Mesh) -> Vec<Triple> {
     let others = mesh.dofs[node as usize].iter().filter(|&dof| dof > 6);
     let mut triples: Vec<_> = others.map(|dof| Triple::of(Dof { node, dof })).collect();

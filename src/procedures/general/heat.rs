@@ -51,7 +51,7 @@ impl Run<'_, '_> {
             return Ok(None);
         };
         let change = self.supports.contracted(&self.trial.travel_since(&self.progress.state));
-        let error = self.domain.largest(&change, 1) / tolerance;
+        let error = self.domain.largest_temperature(&change) / tolerance;
         if error <= 1.0 {
             return Ok(Some(error));
         }
@@ -66,7 +66,8 @@ impl Run<'_, '_> {
     pub(super) fn is_steady(&self, duration: f64) -> bool {
         let rate = self.procedure.heat.and_then(|heat| heat.steady_rate);
         rate.is_some_and(|rate| {
-            self.domain.largest(&self.trial.travel_since(&self.progress.state), 1) < rate * duration
+            self.domain.largest_temperature(&self.trial.travel_since(&self.progress.state))
+                < rate * duration
         })
     }
 }

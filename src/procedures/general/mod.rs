@@ -1,4 +1,4 @@
-//! The general step, static, dynamic or thermal: loads and displacements go from where the last step left them to their totals, or
+//! The general step, static, dynamic, thermal or coupled: loads and displacements go from where the last step left them to their totals, or
 //! along an arc, in increments that are cut back when they fail.
 
 mod dynamics;
@@ -151,7 +151,7 @@ impl<'a, 'b> Run<'a, 'b> {
             tangent,
             trial: domain.state_at_rest(&progress.state.initial_fields),
             progress,
-            has_symmetric_laws: domain.is_symmetric(),
+            has_symmetric_laws: domain.is_symmetric(procedure.heat.is_some()),
             wish: Wish::GoOn,
             massless: Vec::new(),
             corners: Vec::new(),
@@ -241,10 +241,9 @@ impl<'a, 'b> Run<'a, 'b> {
             self.supports.remove_free_motions(&state.travel, trial);
         }
         trial.reaction = self.supports.reactions(trial);
-        trial.external_work = state.external_work + trial.work_since(state);
-        trial.supplied_heat = state
-            .supplied_heat
-            .map(|heat| heat + moment.duration * trial.inflows().iter().sum::<f64>());
+        trial.external_work = state.external_work + self.domain.work(state, trial);
+        let inflow = self.procedure.heat.map_or(0.0, |_| self.domain.inflows(trial).iter().sum());
+        trial.supplied_heat = state.supplied_heat.map(|heat| heat + moment.duration * inflow);
         trial.load_factor =
             moment.load_factor.filter(|_| self.domain.world.is_root()).unwrap_or(0.0);
         let before = std::mem::replace(last_change, trial.travel_since(state));

@@ -24,6 +24,7 @@ impl Run<'_, '_> {
         let (step, is_chosen) =
             (self.step, self.progress.clock.is_unsymmetric || !self.has_symmetric_laws);
         match step.is_unsymmetric.unwrap_or(is_chosen) {
+            _ if step.procedure.is_coupled() => Symmetry::None,
             _ if !step.is_finite && self.has_symmetric_laws => Symmetry::Given,
             true => Symmetry::None,
             false => Symmetry::Imposed,
@@ -114,7 +115,7 @@ impl Run<'_, '_> {
             guess = Some(last.iter().map(|part| part * (duration / clock.last_duration)).collect());
         }
         let drag = self.procedure.stabilisation.map_or(0.0, |_| clock.damping / duration);
-        let (stores_heat, moved) = (self.stores_heat(), self.move_cavities(instant));
+        let moved = self.move_cavities(instant);
         let clock = &self.progress.clock;
         let mut attempt = Attempt {
             domain,
@@ -129,7 +130,7 @@ impl Run<'_, '_> {
                 drag,
                 presence: &self.conditions.presence,
                 shares,
-                stores_heat,
+                heat: self.procedure.heat,
                 lags_conductivity: is_last_chance && cuts > 0,
                 ..Default::default()
             },
@@ -174,11 +175,13 @@ impl Run<'_, '_> {
             ends_step: arc.is_none() && end.step_time >= period,
         };
         let accepted = found.and_then(|scales| {
-            let error = self
-                .creep_error()?
-                .or(self.temperature_error()?)
-                .or(self.halfway_error(duration, scales)?);
-            let error = error.into_iter().chain(pace).reduce(f64::max);
+            let errors = [
+                self.creep_error()?,
+                self.temperature_error()?,
+                self.halfway_error(duration, scales)?,
+                pace,
+            ];
+            let error = errors.into_iter().flatten().reduce(f64::max);
             self.supports.check(instant, share, &self.trial.travel)?;
             if !(self.step.is_linear && self.step.is_proportional) {
                 self.supports.check_free_bodies(&self.trial, scales.negligible)?;

@@ -27,6 +27,8 @@ const CALLER: (Routine, Place<'static>) = (Routine::Uel, Place::Element);
 /// How many fields there are besides translations and rotations: degrees of freedom 7 to 10, and those from 11 on.
 pub const OTHER_FIELDS: usize = 2;
 
+pub const TEMPERATURE_FIELD: usize = 1;
+
 pub fn other_field(dof: u8) -> Option<usize> {
     (dof >= 7).then_some(usize::from(dof >= 11))
 }

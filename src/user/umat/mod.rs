@@ -1,6 +1,9 @@
 //! UMAT. Its components are those that the element has, with engineering shears, and are converted only here.
 
+mod coupling;
 mod differences;
+
+use std::cell::RefCell;
 
 use corbel_kernels::material::{
     Deformation, Expansion, PointIncrements, PointState, States, StressState,
@@ -14,12 +17,15 @@ use super::point::AtPoint;
 
 use super::{ANY_PACE, moduli};
 use crate::model::{HybridForm, LARGEST_BULK_MODULUS};
+use coupling::{Coupling, LastCall};
 
 /// The history is the thermal strain, if there is any.
 pub struct Umat {
     pub is_symmetric: bool,
     pub hybrid: HybridForm,
     pub expansion: Option<Expansion>,
+    /// In a coupled step, for each point of the element in hand.
+    pub last_calls: RefCell<Vec<LastCall>>,
 }
 
 /// The mechanics that the routine is given.
@@ -31,6 +37,7 @@ struct Question<'a> {
     deformation: &'a Deformation,
 }
 
+#[derive(Clone, Copy, Default)]
 struct Answer {
     /// With no strain.
     state: PointState,
@@ -128,6 +135,9 @@ impl Umat {
                 .filter(|&stretch| stretch != question.deformation.end.m33 && stretch > 0.0),
             pace: pnewdt,
         };
+        if counts && now.is_coupled() {
+            self.keep_coupling(point, Coupling::new(components, (rpl, drpldt), [&ddsddt, &drplde]));
+        }
         if count < 6 {
             *tangent = Moduli::default();
         }
@@ -240,11 +250,17 @@ impl Umat {
         };
         let mut answer = if increments.time.flow == Flow::Frozen {
             self.linear(point, &question, [needs_tangent, is_finite], tangent)?
+        } else if code.is_extrapolating.get() {
+            self.extrapolate(point, &question, tangent)
         } else {
             if code.tangent_check.is_some() && needs_tangent {
                 self.check_tangent(point, &question, [is_finite, !increments.axes.is_empty()])?;
             }
-            self.ask(point, &question, true, tangent)?
+            let answer = self.ask(point, &question, true, tangent)?;
+            if code.now().is_coupled() {
+                self.keep_call(point, &question, (answer, tangent))?;
+            }
+            answer
         };
         code.note_pace(point.caller(Routine::Umat), answer.pace)?;
         Self::require_sound(point, &answer, tangent)?;

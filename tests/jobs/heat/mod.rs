@@ -1,7 +1,9 @@
 //! Heat transfer against closed forms, and the stress that its temperatures give.
 
 mod cavities;
+pub mod coupled;
 mod refusals;
+mod shells;
 mod steady;
 mod stress;
 mod transient;

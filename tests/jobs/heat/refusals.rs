@@ -1,8 +1,8 @@
 //! What heat transfer does not take, and what only it takes.
 
-use super::{MATERIAL, STEADY, conductors};
+use super::{MATERIAL, STEADY, conductors, coupled, held, step};
 use crate::support::job::assert_blames;
-use crate::support::mesh::Mesh;
+use crate::support::mesh::{Mesh, Side};
 
 #[test]
 fn each_fault_is_blamed_on_its_line() {
@@ -21,7 +21,6 @@ fn each_fault_is_blamed_on_its_line() {
         (in_step(format!("*RADIATE\n>{name}, R1, 1., 0.5")), "physical constants"),
         (in_step(format!("*RADIATE\n>{name}, R1, 0.5, 300.")), "from 0 to 1"),
         (in_step(format!("*TEMPERATURE\n>{name}, 1.")), "solves for the temperatures"),
-        (in_step("*END STEP\n>*STEP\n*STATIC".to_owned()), "cannot also have"),
         (material(">*MATERIAL, NAME=MATERIAL\n*CONDUCTIVITY\n1."), "no *SPECIFIC HEAT"),
         (material(&format!("{MATERIAL}*LATENT HEAT\n>1., 5., 5.")), "solidus"),
         (
@@ -34,6 +33,40 @@ fn each_fault_is_blamed_on_its_line() {
                 body.cards()
             ),
             "only for heat transfer",
+        ),
+    ] {
+        assert_blames(&deck, [cause].into_iter());
+    }
+}
+
+#[test]
+fn so_is_each_fault_of_a_coupled_job() {
+    let body = Mesh::grid("C3D8T", [1; 3]);
+    let (name, model) =
+        (&body.name, body.cards() + MATERIAL + coupled::ELASTIC + &body.clamp(Side::X0));
+    let first = step(coupled::STEADY, &held(&body, Side::X0, 1.0));
+    let later = |opening: &str, cards: String| format!("{model}{first}{}", step(opening, &cards));
+    let combined = "*PLASTIC, HARDENING=COMBINED, DATA TYPE=PARAMETERS\n1., 1., 1.\n>*INELASTIC HEAT FRACTION\n";
+    for (deck, cause) in [
+        (format!("{model}>{}", step(coupled::STEADY, "")), "nothing fixes the steady temperature"),
+        (later("*STEP\n*STATIC", format!("*DFLUX\n>{name}, BF, 1.\n")), "conducts no heat"),
+        (
+            later("*STEP\n*STATIC", format!("*TEMPERATURE\n>{name}, 1., 2.\n")),
+            "no shell that takes gradients",
+        ),
+        (
+            later("*STEP, PERTURBATION\n*STATIC", format!("*TEMPERATURE\n>{name}, 1.\n")),
+            "a perturbation cannot change",
+        ),
+        (later(STEADY, format!("*CLOAD\n>{name}, 1, 1.\n")), "no mechanical load"),
+        (later(coupled::STEADY, format!("*CFLUX\n>{name}, 1, 1.\n")), "is no temperature"),
+        (
+            later(coupled::STEADY, format!("*TEMPERATURE\n>{name}, 1.\n")),
+            "solves for the temperatures",
+        ),
+        (
+            body.cards() + MATERIAL + coupled::ELASTIC + combined + &body.clamp(Side::X0) + &first,
+            "combined hardening",
         ),
     ] {
         assert_blames(&deck, [cause].into_iter());

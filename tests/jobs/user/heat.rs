@@ -2,6 +2,7 @@
 
 use super::interfaces::routine;
 use super::{TWIN, assert_same, solved};
+use crate::heat::coupled::{self, most_iterations, rollers};
 use crate::heat::{MATERIAL, TIGHT, conductors, facing_squares, held, initially, on_side, step};
 use crate::support::job::Job;
 use crate::support::mesh::{Mesh, Side};
@@ -90,4 +91,24 @@ fn umotion_moves_a_face_as_the_deck_would() {
     let twin =
         facing_squares(&["", "*MOTION\nUPPER, 1, 1, 0.3\nUPPER, 2, 2, 0.6\nUPPER, 3, 3, 0.9\n"]).1;
     assert_same(&job, &Job::solved(&twin), "RFL", "UMOTION");
+}
+
+/// Along x the routine has σ = 1000 ε − 100 θ, and (ρc + 12) dθ = −120 dε.
+#[test]
+fn umat_heats_a_coupled_step_and_its_derivatives_make_newton_exact() {
+    let body = Mesh::distorted("C3D8T", [3, 1, 1], 2);
+    let law = "ddsdde = 0\ndo i = 1, ntens\nddsdde(i, i) = 1000\nend do\nddsddt = 0\nddsddt(1) = -100\n\
+        stress = stress + 1000 * dstran + ddsddt * dtemp\ndrplde = 0\ndrplde(1) = -120 / dtime\ndrpldt = -12 / dtime\n\
+        rpl = drplde(1) * dstran(1) + drpldt * dtemp\nstatev(1) = statev(1) + dtime\nstatev(3) = jstep(2)";
+    let source = routine("umat", law) + &routine("hetval", "statev(2) = 2 * statev(1)");
+    let model = body.cards() + MATERIAL + "*USER MATERIAL\n*DEPVAR\n3\n*HEAT GENERATION\n";
+    let job = solved(
+        &(model + &step(coupled::TRANSIENT, &(rollers(&body) + &body.pressure(Side::X1, 15.0)))),
+        &source,
+        "--ranks 3",
+    );
+    job.extract("NT").assert_uniform(&[0.05], 1e-7, "NT");
+    job.extract("E").assert_uniform(&[-0.01, 0.0, 0.0, 0.0, 0.0, 0.0], 1e-7, "E");
+    job.extract("SDV").assert_uniform(&[2.0, 4.0, 72.0], EXACT, "SDV");
+    assert!(most_iterations(&job) <= 2, "{}", job.read("job.sta"));
 }

@@ -5,7 +5,7 @@ use crate::deck::diagnostic::Checked;
 use crate::deck::draft::Draft;
 use crate::deck::line::normalised;
 use crate::model::OutputPosition;
-use crate::model::variable::{self, PRESELECTED, PRESELECTED_THERMAL, Selection, Site};
+use crate::model::variable::{self, Selection, Site};
 
 /// CalculiX's switch for leaving out an error estimate, which Corbel never makes.
 const NO_ERROR_ESTIMATE: &str = "NOE";
@@ -19,12 +19,7 @@ fn is_news(draft: &mut Draft, subject: String) -> bool {
 pub fn preselected(site: Site, draft: &Draft) -> Vec<Selection> {
     match site {
         Site::Model => Selection::all_at(site),
-        _ => (if draft.is_thermal() { PRESELECTED_THERMAL } else { PRESELECTED })
-            .iter()
-            .copied()
-            .map(Selection::whole)
-            .filter(|selection| selection.variable.belongs_to(site))
-            .collect(),
+        _ => draft.preselected().filter(|selection| selection.variable.belongs_to(site)).collect(),
     }
 }
 

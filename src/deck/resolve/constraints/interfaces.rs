@@ -161,13 +161,17 @@ pub fn tied(
     // Temperatures across a shell match only those of a like shell beside it.
     let dofs =
         || tie.secondary.nodes.iter().chain(&tie.main.nodes).map(|&node| mesh.dofs[node as usize]);
-    if let Some(layered) = dofs().find(|dofs| {
-        dofs.contains(TEMPERATURE + 1) && !dofs.contains(1) && !mesh.has_user_elements()
-    }) && (dofs().any(|other| other != layered)
-        || tie.secondary.patches.iter().chain(&tie.main.patches).any(|patch| !patch.is_strip()))
+    let conducts = |side: &&Side| {
+        side.nodes.iter().any(|&node| mesh.dofs[node as usize].contains(TEMPERATURE))
+    };
+    if let Some(layered) =
+        dofs().find(|dofs| dofs.contains(TEMPERATURE + 1) && !mesh.has_user_elements())
+        && [&tie.secondary, &tie.main].iter().all(conducts)
+        && (dofs().any(|other| other != layered)
+            || tie.secondary.patches.iter().chain(&tie.main.patches).any(|patch| !patch.is_strip()))
     {
         return Err(at.error(
-            "a heat transfer shell can be tied only by its edge, to one with as many temperatures",
+            "a shell that conducts can be tied only by its edge, to one with as many temperatures",
             "join the temperatures that touch with *EQUATION",
         ));
     }

@@ -143,6 +143,7 @@ impl Finder<'_> {
                 for pair in [[&tie.secondary, &tie.main], [&tie.main, &tie.secondary]] {
                     if tie.ties_rotations
                         && !self.freedoms.translations.is_empty()
+                        && !self.has_layered_temperatures()
                         && tie.tied_nodes.is_none()
                         && let Some(joint) = self.shell_to_solid(pair, tie.tolerance)?
                     {
@@ -164,6 +165,11 @@ impl Finder<'_> {
                 return self.pre_tension(section, report).map(|()| None);
             }
         }))
+    }
+
+    fn has_layered_temperatures(&self) -> bool {
+        self.definitions.regime.has_heat()
+            && self.mesh.dofs.iter().any(|dofs| dofs.contains(corbel_kernels::dof::TEMPERATURE + 1))
     }
 
     fn patches(&self, faces: &Faces) -> Vec<Patch> {

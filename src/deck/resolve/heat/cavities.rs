@@ -6,6 +6,7 @@ use corbel_kernels::element::{Family, Space};
 use corbel_kernels::heat::inward_normal;
 use nalgebra::Vector3;
 
+use super::exchanges::check_radiation;
 use super::faces;
 use crate::deck::diagnostic::{Checked, Report};
 use crate::deck::draft::{CavityDraft, Defined, HeatedPlace, MoveDraft, StepDraft, ViewingDraft};
@@ -68,8 +69,11 @@ impl<'a> InForce<'a> {
     /// A job without heat transfer has none.
     pub fn new(context: &Context<'a>, report: &mut Report) -> Self {
         let (mut all, draft) = (Self::default(), context.definitions.draft);
-        for (name, cavity) in
-            draft.cavities.all.iter().filter(|_| draft.is_thermal() && context.sound_mesh)
+        for (name, cavity) in draft
+            .cavities
+            .all
+            .iter()
+            .filter(|_| !context.definitions.regime.deforms() && context.sound_mesh)
         {
             let added = all.add(name, cavity, context, report);
             report.accept(added);
@@ -107,19 +111,8 @@ impl<'a> InForce<'a> {
         context: &Context<'a>,
         report: &mut Report,
     ) -> Checked<()> {
-        let (mesh, constants) = (context.mesh, context.definitions.draft.physical_constants);
-        let zero = constants.stefan_boltzmann.and(constants.absolute_zero);
-        let zero = zero.ok_or_else(|| {
-            at.error(
-                "radiation needs two physical constants",
-                "give ABSOLUTE ZERO and STEFAN BOLTZMANN on *PHYSICAL CONSTANTS",
-            )
-        })?;
-        if value.ambient.is_some_and(|ambient| ambient < zero) {
-            return Err(
-                at.error("this ambient temperature is below absolute zero", "check its scale")
-            );
-        }
+        let mesh = context.mesh;
+        check_radiation(value.ambient, *at, context.definitions.draft)?;
         let (mut surfaces, mut found) = (Vec::new(), BTreeMap::new());
         for (surface, property) in &value.surfaces {
             let (full_name, faces) = faces(surface, HeatedPlace::Surface, context, report)?;

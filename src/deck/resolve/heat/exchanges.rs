@@ -9,6 +9,7 @@ use crate::deck::resolve::Context;
 use crate::deck::resolve::definitions::look_up;
 use crate::deck::resolve::materials::{require, table};
 use crate::deck::resolve::timeline::Timeline;
+use crate::deck::source::Location;
 use crate::model::cavity::Cavities;
 use crate::model::{Exchange, Surroundings, Transfer};
 
@@ -43,23 +44,34 @@ fn law(draft: &ExchangeDraft, keyword: &str, whole: &Draft) -> Checked<Transfer>
             ),
         );
     }
-    let (constants, at) = (whole.physical_constants, draft.target.at);
-    match (&draft.coefficient, constants.stefan_boltzmann.and(constants.absolute_zero)) {
-        (Err(name), _) => {
+    match &draft.coefficient {
+        Err(name) => {
             look_up(&whole.heat.film_properties, "film property", name)?;
             Ok(Transfer::TabulatedFilm(
                 whole.heat.film_properties.keys().take_while(|&other| *other != name.name).count(),
             ))
         }
-        _ if keyword.ends_with("FILM") => Ok(Transfer::Film),
-        (_, None) => Err(at.error(
+        Ok(_) if keyword.ends_with("FILM") => Ok(Transfer::Film),
+        Ok(_) => check_radiation(
+            draft.sink_amplitude.is_none().then_some(draft.sink),
+            draft.target.at,
+            whole,
+        )
+        .map(|()| Transfer::Radiation),
+    }
+}
+
+/// Fails unless the deck has the constants of radiation, and the `ambient` temperature of the line `at` suits them.
+pub fn check_radiation(ambient: Option<f64>, at: Location, draft: &Draft) -> Checked<()> {
+    match draft.physical_constants.stefan_boltzmann.and(draft.physical_constants.absolute_zero) {
+        None => Err(at.error(
             "radiation needs two physical constants",
             "give ABSOLUTE ZERO and STEFAN BOLTZMANN on *PHYSICAL CONSTANTS",
         )),
-        (_, Some(zero)) if draft.sink < zero && draft.sink_amplitude.is_none() => {
+        Some(zero) if ambient.is_some_and(|ambient| ambient < zero) => {
             Err(at.error("this ambient temperature is below absolute zero", "check its scale"))
         }
-        _ => Ok(Transfer::Radiation),
+        Some(_) => Ok(()),
     }
 }
 

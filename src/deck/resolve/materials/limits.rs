@@ -7,7 +7,7 @@ use super::Rows;
 use crate::deck::diagnostic::Checked;
 use crate::deck::draft::{Defined, MaterialDraft, StepDraft, YieldSurface};
 use crate::deck::line::Reference;
-use crate::model::{Material, Section};
+use crate::model::{Material, Procedure, Section};
 
 /// `rows` are its elastic or hyperelastic constants.
 pub(super) fn check_element(
@@ -42,7 +42,11 @@ pub(super) fn check_element(
 /// Refuses a step that would treat a material wrongly.
 pub fn check_step(sections: &[Section], step: &StepDraft, is_riks: bool) -> Checked<()> {
     let any = |has: fn(&Material) -> bool| sections.iter().any(|section| has(&section.material));
-    if !step.is_finite && !step.perturbation && any(Material::is_hyperelastic) {
+    if !step.is_finite
+        && !step.perturbation
+        && step.procedure.is_none_or(Procedure::deforms)
+        && any(Material::is_hyperelastic)
+    {
         return Err(step
             .at
             .error("a hyperelastic material needs finite strain in a general step", "add NLGEOM"));

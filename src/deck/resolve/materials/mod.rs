@@ -28,7 +28,9 @@ use crate::deck::draft::{
 };
 use crate::deck::line::Reference;
 use crate::deck::source::Location;
-use crate::model::{Behaviour, EnergyArguments, Fibres, Material, Mesh, UserMaterial};
+use crate::model::{
+    Behaviour, EnergyArguments, Fibres, Material, Mesh, Procedure, Regime, UserMaterial,
+};
 
 type Rows = [Defined<Vec<f64>>];
 
@@ -83,8 +85,11 @@ pub struct MaterialField<'a> {
     name: String,
     draft: &'a MaterialDraft,
     constants: PhysicalConstants,
-    /// Whether the job transfers heat.
-    conducts: bool,
+    regime: Regime,
+    /// Whether some step stores heat.
+    is_transient: bool,
+    /// Where the material is defined, and where it is used.
+    lines: [Location; 2],
     /// Of the elasticity, the density and the expansion.
     distributions: [Option<Distribution>; 3],
 }
@@ -107,17 +112,15 @@ impl<'a> MaterialField<'a> {
         name: &Reference,
         definitions: Definitions<'a>,
     ) -> Checked<Option<Self>> {
-        let defined @ Defined { at, value: draft } =
-            look_up(&definitions.draft.materials, "material", name)?;
-        let conducts = definitions.draft.is_thermal();
-        if draft.faulty && (conducts || draft.elasticity.is_none() || draft.has_dependent_cards()) {
+        let Defined { at, value: draft } = look_up(&definitions.draft.materials, "material", name)?;
+        let regime = definitions.regime;
+        if draft.faulty
+            && (regime.has_heat() || draft.elasticity.is_none() || draft.has_dependent_cards())
+        {
             return Ok(None);
         }
-        if conducts {
-            let mut steps =
-                definitions.draft.steps.iter().filter_map(|step| step.procedure?.heat());
-            thermal::check(defined, name, steps.any(|heat| heat.is_transient))?;
-        } else if draft.elasticity.is_none()
+        if regime.deforms()
+            && draft.elasticity.is_none()
             && draft.hyperelasticity.is_none()
             && draft.user.law.is_none()
         {
@@ -137,7 +140,11 @@ impl<'a> MaterialField<'a> {
             name: name.name.clone(),
             draft,
             constants: definitions.draft.physical_constants,
-            conducts,
+            regime,
+            is_transient: definitions.draft.steps.iter().any(|step| {
+                step.procedure.and_then(Procedure::heat).is_some_and(|heat| heat.is_transient)
+            }),
+            lines: [*at, name.at],
             distributions,
         }))
     }
@@ -208,8 +215,10 @@ impl<'a> MaterialField<'a> {
         let zero = self.draft.expansion.as_ref().map_or(0.0, |given| given.value.0);
         let [density, coefficients] = [density, expansion]
             .map(|given| given.map(|(width, rows)| table(width, rows)).transpose());
-        if self.conducts {
-            return Ok((thermal::material((&self.name, self.draft), density?)?, remarks));
+        let density = density?;
+        let thermal = thermal::material(self, kinds, density.clone(), &mut remarks)?;
+        if !self.regime.deforms() {
+            return Ok((thermal, remarks));
         }
         let expansion = coefficients?.map(|coefficients| Expansion { coefficients, zero });
 
@@ -220,11 +229,11 @@ impl<'a> MaterialField<'a> {
             .map(|given| elastic::strengths(&given.value))
             .transpose()?;
         let mut material = Material {
-            density: density?,
+            density,
             damping: self.draft.damping.as_ref().map(|given| given.value).unwrap_or_default(),
             strengths,
             user: self.user(fibres),
-            ..Material::default()
+            ..thermal
         };
         if let Some(law) = &self.draft.user.law {
             material.behaviour =

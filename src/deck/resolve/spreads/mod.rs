@@ -30,7 +30,7 @@ pub fn resolve<'a>(
             return super::heat::fluxes((target, place), scale, context, report);
         }
         // It has been refused.
-        _ if context.definitions.draft.is_thermal() => return Ok(Default::default()),
+        _ if !context.definitions.regime.deforms() => return Ok(Default::default()),
         _ => {}
     }
     let (surface, spreads) = undeformed(draft, on_surface, scale, context, report)?;
