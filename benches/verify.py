@@ -14,6 +14,7 @@ from verification import (
     beams,
     buckling,
     cavities,
+    coupled,
     forced,
     heat,
     laminates,
@@ -51,6 +52,10 @@ spread over 0.1 °C, beside Neumann's closed form for a sharp front.
 A view factor is the share of a hot black plate's radiation that a cold one takes, in surroundings
 at absolute zero. The spheres show the inner one's node that is furthest from the reference, in K.
 The thermostat is a UAMP that reads a sensor, and must switch off within one increment.
+
+The coupled cases solve for temperatures and displacements in one step, but for those that pass a
+DS4 job's temperatures to S4 by `*TEMPERATURE, FILE=`. The tube's stress is at the centroid of the
+element at its bore. The bimetal strip's reference is Timoshenko's formula.
 """
 
 SOURCES = """
@@ -101,6 +106,7 @@ GROUPS: dict[str, Callable[[Runner], Iterator[Check]]] = {
     "buckling": buckling.checks,
     "heat": heat.checks,
     "cavities": cavities.checks,
+    "coupled": coupled.checks,
 }
 
 
