@@ -222,7 +222,11 @@ impl Domain {
 
     /// Lets `fields` have the temperatures among some unknowns, with their ghosts.
     pub fn pass_temperatures(&self, unknowns: &[f64], fields: &mut NodalFields) {
-        for (node, dofs) in self.part.nodes.dofs.iter().enumerate().take(fields.further.len()) {
+        for (node, dofs) in self.part.nodes.dofs.iter().enumerate().take(if fields.solved > 0 {
+            usize::MAX
+        } else {
+            0
+        }) {
             for (dof, value) in
                 (TEMPERATURE..).zip(fields.solved_mut(node)).filter(|(dof, _)| dofs.contains(*dof))
             {

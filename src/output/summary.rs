@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use corbel_kernels::tensor::SymTensor;
 use nalgebra::Vector3;
 use tracing::warn;
 
@@ -26,6 +27,19 @@ pub struct StressSummary {
 /// The first of the items with the greatest value.
 fn greatest(values: impl Iterator<Item = f64>) -> Option<(f64, usize)> {
     values.zip(0..).reduce(|best, item| if item.0 > best.0 { item } else { best })
+}
+
+/// Collective. Whether next to all the strain is thermal, which stores no energy.
+fn has_only_expanded(domain: &Domain, state: &State) -> bool {
+    if domain.part.analysis.size.field_count == 0 {
+        return false;
+    }
+    let (mut largest, size) = ([0.0; 2], |strain: SymTensor| strain.contract(strain).sqrt());
+    for (point, thermal) in state.points.iter().zip(domain.thermal_strains(state)) {
+        largest = [size(point.strain - thermal).max(largest[0]), size(thermal).max(largest[1])];
+    }
+    domain.world.max_each(&mut largest);
+    largest[0] < 1e-3 * largest[1]
 }
 
 impl StressSummary {
@@ -95,7 +109,8 @@ impl StressSummary {
         // What is left after a rigid turn or an unloading is the error of Newton's method. A perturbation's energy has
         // the work of the base stress in it.
         let is_strained = world.any(strain.is_some_and(|strain| strain.0 > 1e-7));
-        let has_true_energy = step.is_linear || (is_strained && !step.perturbation);
+        let has_true_energy = (step.is_linear || (is_strained && !step.perturbation))
+            && !has_only_expanded(domain, state);
         if let Some((strain, place)) = world.greatest(
             strain.filter(|strain| strain.0 > LARGE_STRAIN && !step.is_finite).map(point_name),
         ) {

@@ -187,14 +187,17 @@ impl<'a> Judge<'a> {
     /// Adds an iteration.
     pub fn assess(&mut self, measures: Measures, is_direct: bool) -> Verdict {
         self.history.push(self.sizes(&measures));
-        self.last = measures;
+        let before = std::mem::replace(&mut self.last, measures);
         // Where a mechanism is held still, any force beyond round-off may be a load that drives it.
         let is_resisted =
             measures.unresisted <= (EXACT_RESIDUAL * self.force()).max(1e-14 * self.moving_force);
         if self.step.is_linear {
             self.assess_linear(is_resisted, is_direct)
         } else {
-            self.assess_nonlinear(is_resisted)
+            self.assess_nonlinear(
+                is_resisted
+                    && measures.others.have_converged(&before.others, &self.step.controls.fields),
+            )
         }
     }
 
@@ -244,7 +247,8 @@ impl<'a> Judge<'a> {
             && measures.others.pass_alone(fields)
     }
 
-    fn assess_nonlinear(&mut self, is_resisted: bool) -> Verdict {
+    /// It `may_end` unless a mechanism is driven, or another field has yet to converge.
+    fn assess_nonlinear(&mut self, may_end: bool) -> Verdict {
         let (controls, count, fluxes) =
             (&self.step.controls, self.iterations(), self.fluxes(self.last.flux));
         // What round-off leaves cannot be improved on, however small the forces are.
@@ -260,10 +264,7 @@ impl<'a> Judge<'a> {
         let is_balanced = excess <= 1.0 && self.is_close(self.last.correction, self.last.change);
         let is_exact = is_noise
             || (0..2).all(|field| residuals[field] <= controls.fields[field].linear_residual);
-        if is_resisted
-            && (is_exact || is_balanced)
-            && self.last.others.have_converged(&controls.fields)
-        {
+        if may_end && (is_exact || is_balanced) {
             return Verdict::Converged;
         }
         let most = controls.most_iterations as usize;

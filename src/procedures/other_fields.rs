@@ -52,13 +52,16 @@ impl OtherFields {
         self.each(tolerances).all(|(field, tolerances)| field.passes_alone(tolerances))
     }
 
-    pub fn have_converged(&self, tolerances: &[Tolerances; 3]) -> bool {
-        self.each(tolerances).all(|(field, tolerances)| {
+    /// `before` is how the iteration began.
+    pub fn have_converged(&self, before: &Self, tolerances: &[Tolerances; 3]) -> bool {
+        self.each(tolerances).zip(&before.0).all(|((field, tolerances), before)| {
             let [correction, change, value] = field.sizes;
-            // A field that carries nothing, as a uniform temperature does, can only be judged by its correction.
+            // A field that carries nothing, as a uniform temperature does, can only be judged by its correction. That says nothing
+            // of a residual which has arisen since, from the correction of another field.
+            let has_settled = correction <= 1e-9 * value && field.residual <= 2.0 * before.residual;
             let is_balanced = field.residual
                 <= tolerances.residual * tolerances.fixed_flux.unwrap_or(field.flux)
-                || correction <= 1e-9 * value;
+                || has_settled;
             let is_close = correction <= (tolerances.correction * change).max(1e-9 * value);
             field.passes_alone(tolerances)
                 || (is_balanced

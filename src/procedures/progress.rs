@@ -224,7 +224,8 @@ impl Progress {
                     .for_each(|(sum, force)| *sum += sign * force);
             }
         }
-        // They are loads from the start, and do work as they fade.
+        // They are loads from the start, and do work as they fade. Heat stops flowing at once.
+        let lost = domain.without_temperatures(lost);
         for sums in [&mut origin.leftover, &mut state.loads.total] {
             sums.iter_mut().zip(&lost).for_each(|(sum, force)| *sum += force);
         }

@@ -33,6 +33,14 @@ pub struct Inlet<'a> {
     pub fields: &'a [f64],
 }
 
+/// Room for the arrays of UMATHT and HETVAL.
+#[derive(Default)]
+pub struct Room {
+    states: Fenced,
+    fields: [Vec<f64>; 2],
+    properties: Vec<f64>,
+}
+
 /// An array has an entry even where there is nothing to pass.
 fn lent(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
     let mut room = Vec::new();
@@ -48,16 +56,18 @@ impl UserCode {
         (point, mut state): (&HeatPoint, HeatState<'_>),
         response: &mut HeatResponse,
     ) -> Result<(), Cutback> {
-        let mut statev = Fenced::default();
-        statev.fill(state.variables);
+        let room = &mut *self.heat.borrow_mut();
+        room.states.fill(state.variables);
         let changes = state.fields[1].iter().zip(state.fields[0]).map(|(end, start)| end - start);
-        let mut fields = [lent(state.fields[0].iter().copied()), lent(changes)];
+        lend(changes, &mut room.fields[1]);
+        lend(state.fields[0].iter().copied(), &mut room.fields[0]);
         if user.has_law {
-            *response = self.thermal_law(user, (point, &mut state), (&mut statev, &mut fields))?;
+            *response = self.thermal_law(user, (point, &mut state), room)?;
         }
+        let Room { states: statev, fields, .. } = room;
         let (now, caller) = (self.now(), (Routine::Hetval, Place::Point(point.place)));
         if user.generates {
-            let ([start, end], [predef, dpred]) = (point.temperatures, &mut fields);
+            let ([start, end], [predef, dpred]) = (point.temperatures, fields);
             let (mut cmname, mut temp, mut time, mut dtime) = (
                 Name::new(&user.material.name),
                 [end, end - start],
@@ -99,7 +109,7 @@ impl UserCode {
         &self,
         user: &UserHeat,
         (point, state): (&HeatPoint, &mut HeatState<'_>),
-        (statev, [predef, dpred]): (&mut Fenced, &mut [Vec<f64>; 2]),
+        Room { states: statev, fields: [predef, dpred], properties: props }: &mut Room,
     ) -> Result<HeatResponse, Cutback> {
         let (now, caller, site) =
             (self.now(), (Routine::Umatht, Place::Point(point.place)), self.site.borrow());
@@ -119,8 +129,8 @@ impl UserCode {
             (point.temperatures[0], point.temperatures[1] - point.temperatures[0]);
         let (mut time, mut dtime, mut kstep, mut kinc, mut pnewdt) =
             (now.at_start(), now.time.duration, now.step, now.number, ANY_PACE);
-        let (mut cmname, mut props) =
-            (Name::new(&user.material.name), lent(user.material.properties.iter().copied()));
+        let mut cmname = Name::new(&user.material.name);
+        lend(user.material.properties.iter().copied(), props);
         let [mut ntgrd, mut nstatv, mut nprops] =
             [count, state.variables.len(), user.material.properties.len()]
                 .map(|count| count as i32);
@@ -129,7 +139,7 @@ impl UserCode {
             None,
             arguments! {
                 u, dudt, dudg, flux, dfdt, dfdg, statev.values, temp, dtemp, dtemdx, time, dtime, *predef, *dpred, cmname,
-                ntgrd, nstatv, props, nprops, coords, pnewdt, noel, npt, layer, kspt, kstep, kinc
+                ntgrd, nstatv, *props, nprops, coords, pnewdt, noel, npt, layer, kspt, kstep, kinc
             },
         )?;
         self.note_pace(caller, pnewdt)?;

@@ -177,6 +177,7 @@ pub struct UserCode {
     /// The name of each sensor, and its value at the start of the increment.
     sensors: RefCell<Vec<(String, f64)>>,
     elements: RefCell<element::Room>,
+    heat: RefCell<heat::Room>,
     /// Those of the solids whose initial moduli are not their section's.
     moduli: RefCell<HashMap<usize, Moduli>>,
     tangent_check: Option<TangentCheck>,
@@ -209,6 +210,7 @@ impl UserCode {
                 analysis.user.sensors.iter().map(|sensor| (sensor.name.clone(), 0.0)).collect(),
             ),
             elements: RefCell::default(),
+            heat: RefCell::default(),
             moduli: RefCell::default(),
             is_extrapolating: Cell::new(false),
             tangent_check: checks_tangents.then(TangentCheck::default),

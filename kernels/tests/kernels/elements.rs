@@ -125,7 +125,7 @@ fn only_rigid_motions_and_the_known_spurious_modes_cost_no_energy() {
     let mut wrong = Vec::new();
     for specimen in Specimen::all() {
         let kind = specimen.kind;
-        let expected = match (kind.family(), kind.name()) {
+        let expected = match (kind.family(), kind.name().trim_end_matches('T')) {
             (Family::Surface | Family::Mass | Family::RotaryInertia, _) => specimen.size(),
             (Family::Truss | Family::Spring | Family::Dashpot, _) => specimen.size() - 1,
             // Unknowns less the strain components that the points sample, less the pressure modes.
@@ -238,7 +238,8 @@ fn a_given_hourglass_modulus_replaces_a_share_of_the_shear_modulus() {
 fn names_are_unique_and_say_which_types_are_hybrid() {
     for each in ElementType::all() {
         assert_eq!(kind(each.name()), each);
-        let named_so = each.name().ends_with('H') || matches!(each.name(), "C3D10HS" | "C3D10I");
+        let named_so = each.name().trim_end_matches('T').ends_with('H')
+            || matches!(each.name(), "C3D10HS" | "C3D10I");
         assert_eq!(each.is_hybrid(), named_so, "{each:?}");
     }
 }

@@ -165,6 +165,8 @@ pub struct TieDraft {
     pub adjusts: bool,
     pub is_averaged: bool,
     pub ties_rotations: bool,
+    /// The other degrees of freedom that it leaves alone.
+    pub untied: DofSet,
     pub has_thickness: bool,
 }
 
@@ -199,6 +201,7 @@ pub struct RigidBodyDraft {
     pub elements: Option<Reference>,
     pub pinned: Option<Reference>,
     pub tied: Option<Reference>,
+    pub is_isothermal: bool,
 }
 
 #[derive(Clone)]

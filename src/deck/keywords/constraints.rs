@@ -1,6 +1,6 @@
 //! Constraints between nodes or surfaces, other than those with a reference node.
 
-use corbel_kernels::dof::DofSet;
+use corbel_kernels::dof::{DofSet, MAX_DOF, TEMPERATURE};
 
 use super::axes::{reference, required_reference};
 
@@ -200,6 +200,16 @@ fn ties(card: &mut Card<'_>, draft: &mut Draft) -> Checked<()> {
     let (adjusts, ties_rotations) =
         (card.switch("ADJUST")?.unwrap_or(true), !card.flag("NO ROTATION")?);
     let (has_thickness, mut pairs) = (!card.flag("NO THICKNESS")?, 0);
+    let mut untied = DofSet::EMPTY;
+    for (name, first, last) in [
+        ("NO PORE", 8, 8),
+        ("NO ELECTRIC POTENTIAL", 9, 9),
+        ("NO TEMPERATURE", TEMPERATURE, MAX_DOF),
+    ] {
+        if card.flag(name)? {
+            untied = untied.union(DofSet::range(first, last));
+        }
+    }
     card.each_line(|line| {
         pairs += 1;
         let (secondary, main) =
@@ -213,6 +223,7 @@ fn ties(card: &mut Card<'_>, draft: &mut Draft) -> Checked<()> {
             adjusts,
             is_averaged,
             ties_rotations,
+            untied,
             has_thickness,
         };
         add(draft, line.at, ConstraintDraft::Tie(tie));

@@ -107,7 +107,7 @@ const RIGID_BODY: Keyword = Keyword {
         reads("NSET"),
         reads("ROT NODE"),
         reads("POSITION"),
-        ignores("ISOTHERMAL"),
+        reads("ISOTHERMAL"),
         lacks("ANALYTICAL SURFACE"),
         lacks("ALPHA"),
         lacks("DENSITY"),
@@ -116,7 +116,7 @@ const RIGID_BODY: Keyword = Keyword {
     read: rigid_body,
     manual: "The elements of ELSET, the translations of PIN NSET and all of TIE NSET move rigidly with REF \
         NODE. As in CalculiX, NSET is PIN NSET, and the translations of ROT NODE are the body's rotations. \
-        POSITION may only be INPUT.",
+        POSITION may only be INPUT. With ISOTHERMAL=YES its nodes share the temperature of REF NODE.",
 };
 
 /// The rest of a line as a range of degrees of freedom, by default all.
@@ -167,6 +167,7 @@ fn rigid_body(card: &mut Card<'_>, draft: &mut Draft) -> Checked<()> {
         elements: reference(card, "ELSET")?,
         pinned: reference(card, "PIN NSET")?.or(reference(card, "NSET")?),
         tied: reference(card, "TIE NSET")?,
+        is_isothermal: card.flag("ISOTHERMAL")?,
     };
     let twice = card.name("NSET")?.and(card.name("PIN NSET")?).is_some();
     if twice || body.elements.as_ref().or(body.pinned.as_ref()).or(body.tied.as_ref()).is_none() {

@@ -299,6 +299,14 @@ pub fn in_step(
         return (given.into_values().collect(), None);
     }
     let mut changes = InForce::new();
+    // What was given no longer holds once it has been solved for.
+    if step.procedure.is_some_and(|it| it.heat().is_some()) {
+        let is_solved = |given: &&mut NodalValue| {
+            !(1..NodalFields::ACROSS).contains(&given.variable)
+                && context.mesh.dofs[given.node as usize].contains(TEMPERATURE)
+        };
+        general.values_mut().filter(is_solved).for_each(|given| given.amplitude = None);
+    }
     general.retain(|&(node, variable), old| {
         let is_dropped = step.renewed_variables.contains(&if variable < NodalFields::ACROSS {
             variable

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use corbel_kernels::dof::DofSet;
 use nalgebra::{Matrix3, Vector3};
 
 use super::finite::{Form, Frame};
@@ -29,6 +30,8 @@ pub struct Tie {
     /// Whether nodes follow the mean motion of the main surface under their faces, or that at a point.
     pub is_averaged: bool,
     pub ties_rotations: bool,
+    /// The other degrees of freedom that it leaves alone.
+    pub untied: DofSet,
 }
 
 /// The mean motion of the main surface under a node's faces.
@@ -158,6 +161,7 @@ impl Tie {
                 equations.extend(following(own, mean, point, average, source, mesh));
             }
         }
+        equations.retain(|equation| !self.untied.contains(equation.terms[0].0.dof));
         (equations, untied)
     }
 }

@@ -240,7 +240,12 @@ impl<'a, 'b> Run<'a, 'b> {
         if !self.step.is_finite {
             self.supports.remove_free_motions(&state.travel, trial);
         }
-        trial.reaction = self.supports.reactions(trial);
+        let reaction = self.supports.reactions(trial);
+        trial.reaction = if self.procedure.heat.is_some() {
+            reaction
+        } else {
+            self.domain.without_temperatures(reaction)
+        };
         trial.external_work = state.external_work + self.domain.work(state, trial);
         let inflow = self.procedure.heat.map_or(0.0, |_| self.domain.inflows(trial).iter().sum());
         trial.supplied_heat = state.supplied_heat.map(|heat| heat + moment.duration * inflow);

@@ -108,7 +108,7 @@ impl Run<'_, '_> {
             return Err(failure);
         }
         let (old, new) = (&self.progress.state, &mut self.trial);
-        let change = new.travel_since(old);
+        let change = self.domain.without_temperatures(new.travel_since(old));
         let is_sound =
             tried.is_ok() && !self.tangent.has_mechanism() && self.tangent.unstable_motions() == 0;
         let least = 1e-3 * moment.duration / period * self.domain.largest(&new.travel, 1);

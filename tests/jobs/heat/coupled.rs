@@ -271,3 +271,123 @@ fn an_element_that_is_removed_neither_conducts_nor_takes_heat() {
         assert_close(&job.extract("NT").values(), &field(|x| 10.0 + 30.0 * x), EXACT, kind);
     }
 }
+
+/// Stretched to twice its length at constant volume, a bar or a strip has four times the resistance.
+#[test]
+fn a_section_that_thins_conducts_less() {
+    let material = MATERIAL.to_owned() + "*ELASTIC\n1e7, 0.3\n*PLASTIC\n1., 0.\n11., 1.\n";
+    for (kind, shape, section) in
+        [("T2D2T", "T2D2", "SOLID"), ("CPS4T", "CPS4", "SOLID"), ("S4T", "CPS4", "SHELL")]
+    {
+        let body = Mesh::grid(shape, [2, 1, 1]);
+        let (name, last) = (&body.name, if kind == "S4T" { 15 } else { 11 });
+        let model = body
+            .cards()
+            .replace(&format!("TYPE={shape}"), &format!("TYPE={kind}"))
+            .replace("SOLID", section)
+            + &material;
+        let across = match kind {
+            "T2D2T" => format!("{name}, 2\n"),
+            "S4T" => format!("{name}_Y0, 2\n{name}, 3, 6\n"),
+            _ => format!("{name}_Y0, 2\n"),
+        };
+        let heated = format!(
+            "*BOUNDARY\n{across}{name}_X0, 1\n{name}_X0, 11, {last}\n{name}_X1, 11, {last}, 10.\n"
+        );
+        let drawn = format!("*BOUNDARY\n{name}_X1, 1, 1, 1.\n{TIGHT}");
+        let job = Job::solved(
+            &(model
+                + &step(STEADY, &heated)
+                + &step(&(STEADY.replace("STEP", "STEP, NLGEOM") + "\n0.1, 1."), &drawn)),
+        );
+        let flow = |step: usize| {
+            job.extract(&format!("RFL --step {step}"))
+                .values()
+                .iter()
+                .map(|flow| flow.abs())
+                .sum::<f64>()
+        };
+        assert_close(&[flow(1) / flow(2)], &[4.0], 1e-3, kind);
+    }
+}
+
+#[test]
+fn the_axes_of_conductivity_turn_with_the_body() {
+    let body = Mesh::grid("CPS4T", [2, 2, 1]);
+    let turned = each(body.positions.iter().enumerate(), |(node, [x, y, _])| {
+        format!("{0}, 1, 1, {1}\n{0}, 2, 2, {2}\n", body.label(node), -y - x, x - y)
+    });
+    let cards = format!("*BOUNDARY\n{turned}")
+        + &held(&body, Side::X0, 0.0)
+        + &held(&body, Side::X1, 10.0)
+        + TIGHT;
+    let model = body.cards()
+        + "*MATERIAL, NAME=MATERIAL\n*CONDUCTIVITY, TYPE=ORTHO\n2., 7., 7.\n*ELASTIC\n1000., 0.\n";
+    Job::solved(&(model + &step(&STEADY.replace("STEP", "STEP, NLGEOM"), &cards)))
+        .extract("HFL")
+        .assert_uniform(&[-20.0, 0.0, 0.0], 1e-6, "HFL");
+}
+
+#[test]
+fn a_restart_on_other_ranks_still_knows_what_the_stress_has_felt() {
+    let body = Mesh::grid("C3D8T", [4, 2, 1]);
+    let material =
+        MATERIAL.to_owned() + "*ELASTIC\n1000., 0.3, 0.\n500., 0.3, 100.\n*EXPANSION\n1e-4\n";
+    let first = body.cards()
+        + &material
+        + &step(TRANSIENT, &(body.clamp(Side::X0) + &held(&body, Side::X0, 50.0)))
+        + &step("*STEP\n*HEAT TRANSFER\n1., 2.", "*RESTART, WRITE\n");
+    let second = step(TRANSIENT, &body.pressure(Side::Y1, 1.0));
+    let (whole, job) = (Job::solved(&(first.clone() + &second)), Job::solved(&first));
+    job.write("next.inp", &format!("*RESTART, READ\n{second}"));
+    job.corbel("job=next oldjob=job cpus=3").exits(0);
+    for variable in ["NT", "S", "ALLIHE"] {
+        job.extract_from("next.h5", variable).assert_matches(
+            &whole.extract(variable),
+            1e-7,
+            variable,
+        );
+    }
+}
+
+#[test]
+fn a_tie_may_leave_out_temperatures_and_a_rigid_body_may_have_just_one() {
+    let bodies = separate([0.0, 1.0].map(|x| Mesh::grid("C3D8T", [2, 1, 1]).moved([x, 0.0, 0.0])));
+    let [soft, rigid] = [&bodies[0], &bodies[1]];
+    let constraints = format!(
+        "{}{}*TIE, NAME=T, NO TEMPERATURE\n{}_X1, {3}_X0\n*NODE\n9999, 2.\n*RIGID BODY, REF NODE=9999, ELSET={3}, ISOTHERMAL=YES\n",
+        soft.surface(Side::X1),
+        rigid.surface(Side::X0),
+        soft.name,
+        rigid.name
+    );
+    let cards =
+        soft.clamp(Side::X0) + "9999, 1, 6\n" + &on_side(("DFLUX", 'S'), rigid, Side::X1, ", 60.");
+    let job = Job::solved_with(
+        &(each(&bodies, Mesh::cards)
+            + &constraints
+            + MATERIAL
+            + ELASTIC
+            + &step(TRANSIENT, &cards)),
+        "--ranks 3",
+    );
+    let temperatures = job.extract("NT");
+    temperatures.of(rigid).assert_uniform(&[10.0], EXACT, "NT");
+    assert!(temperatures.of(soft).values().iter().all(|value| value.abs() < 1e-9));
+}
+
+/// The forces balance at once, and the first tangent knows nothing of the heat.
+#[test]
+fn the_increment_in_which_yield_starts_keeps_its_heat() {
+    let body = Mesh::grid("T3D2T", [1; 3]);
+    let cards = format!("*BOUNDARY\n{0}, 2, 3\n{0}_X0, 1\n{0}_X1, 1, 1, 0.13\n", body.name);
+    let material =
+        MATERIAL.to_owned() + "*ELASTIC\n1000., 0.\n*PLASTIC\n10.\n*INELASTIC HEAT FRACTION\n1.\n";
+    let job = Job::solved(
+        &(body.cards()
+            + &material
+            + &initially(&body, 20.0)
+            + &step("*STEP\n*COUPLED TEMPERATURE-DISPLACEMENT", &cards)),
+    );
+    job.extract("NT").assert_uniform(&[20.0 + 5.0 * 0.12 / 12.0], EXACT, "NT");
+}

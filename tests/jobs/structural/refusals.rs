@@ -37,7 +37,7 @@ fn faulty_shell_sections_and_loads() {
         ),
         ("S4", sound, "*DLOAD\n>P, P1, 1.\n", "does not suit"),
         ("S3", sound, "*DLOAD\n>P, EDNOR4, 1.\n", "no edge 4"),
-        ("S4", sound, "*TEMPERATURE\n>P, 1., 2.\n", "gradients"),
+        ("S4", sound, "*TEMPERATURE\n>P, 1., 2., 3.\n", "a temperature and a gradient"),
         ("TSDT8", sound, "*BOUNDARY\n>P_0, XSYMM\n", "no rotations"),
     ] {
         assert_refused(

@@ -112,3 +112,16 @@ fn umat_heats_a_coupled_step_and_its_derivatives_make_newton_exact() {
     job.extract("SDV").assert_uniform(&[2.0, 4.0, 72.0], EXACT, "SDV");
     assert!(most_iterations(&job) <= 2, "{}", job.read("job.sta"));
 }
+
+/// As phase-field models have it: nothing but the routine's source, 8 − 2θ, fixes the temperature.
+#[test]
+fn hetval_alone_may_fix_a_steady_temperature() {
+    let body = Mesh::grid("CPE4T", [2, 2, 1]);
+    let model = body.cards() + MATERIAL + coupled::ELASTIC + "*HEAT GENERATION\n";
+    let job = solved(
+        &(model + &step(coupled::STEADY, &rollers(&body))),
+        &routine("hetval", "flux = [8 - 2 * temp(1), -2d0]"),
+        "",
+    );
+    job.extract("NT").assert_uniform(&[4.0], EXACT, "NT");
+}

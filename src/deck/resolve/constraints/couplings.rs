@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use corbel_kernels::dof::DofSet;
+use corbel_kernels::dof::{DofSet, TEMPERATURE};
 use corbel_kernels::element::Axes;
 use nalgebra::Vector3;
 
@@ -27,6 +27,7 @@ pub struct Rigid {
     nodes: BTreeMap<u32, DofSet>,
     orientation: Option<Orientation>,
     kind: Kind,
+    is_isothermal: bool,
 }
 
 pub struct Distributing {
@@ -116,6 +117,7 @@ impl Finder<'_> {
             areas.keys().for_each(|&node| self.activate_loose(node, draft.dofs));
             let nodes = areas.into_keys().map(|node| (node, draft.dofs)).collect();
             return Ok(Found::Rigid(Rigid {
+                is_isothermal: false,
                 reference,
                 turn: rotation(reference),
                 nodes,
@@ -169,7 +171,19 @@ impl Finder<'_> {
             }
         }
         nodes.remove(&reference);
-        Ok(Rigid { reference, turn, nodes, orientation: None, kind: Kind::Following })
+        let is_isothermal = draft.is_isothermal
+            && nodes.keys().any(|&node| self.mesh.has(Dof { node, dof: TEMPERATURE }));
+        if is_isothermal {
+            self.mesh.activate(reference, DofSet::range(TEMPERATURE, TEMPERATURE));
+        }
+        Ok(Rigid {
+            reference,
+            turn,
+            nodes,
+            orientation: None,
+            kind: Kind::Following,
+            is_isothermal,
+        })
     }
 
     fn rotation_node(&mut self, name: &Reference) -> Checked<Triple> {
@@ -228,6 +242,19 @@ impl Rigid {
     pub fn equations(&self, source: u32, mesh: &Mesh) -> Vec<Equation> {
         let mut equations = Vec::new();
         for (&node, &dofs) in &self.nodes {
+            let temperatures = mesh.dofs[node as usize]
+                .iter()
+                .filter(|&dof| self.is_isothermal && dof >= TEMPERATURE);
+            equations.extend(temperatures.map(|dof| Equation {
+                terms: vec![
+                    (Dof { node, dof }, 1.0),
+                    (Dof { node: self.reference, dof: TEMPERATURE }, -1.0),
+                ],
+                candidates: 1,
+                kind: self.kind.clone(),
+                source,
+                form: Form::Linear,
+            }));
             let framed = Form::Framed(Frame::Turn(self.turn));
             // A node that copies every spin has the same rotation.
             let copies = (4..=6).all(|dof| dofs.contains(dof) || !mesh.has(Dof { node, dof }));

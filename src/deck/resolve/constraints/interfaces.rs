@@ -82,6 +82,7 @@ impl Finder<'_> {
             reach,
             is_averaged: draft.is_averaged,
             ties_rotations: draft.ties_rotations,
+            untied: draft.untied,
         };
         let shifts = if draft.adjusts { tie.adjustments(self.mesh) } else { Vec::new() };
         let sizes = tie.secondary.patches.iter().chain(&tie.main.patches).map(|patch| patch.size());
@@ -166,6 +167,7 @@ pub fn tied(
     };
     if let Some(layered) =
         dofs().find(|dofs| dofs.contains(TEMPERATURE + 1) && !mesh.has_user_elements())
+        && !tie.untied.contains(TEMPERATURE)
         && [&tie.secondary, &tie.main].iter().all(conducts)
         && (dofs().any(|other| other != layered)
             || tie.secondary.patches.iter().chain(&tie.main.patches).any(|patch| !patch.is_strip()))

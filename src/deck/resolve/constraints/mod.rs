@@ -14,6 +14,7 @@ mod nodal;
 use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
+use corbel_kernels::dof::TEMPERATURE;
 use corbel_kernels::section::Layout;
 
 pub use hinges::Hinge;
@@ -143,7 +144,7 @@ impl Finder<'_> {
                 for pair in [[&tie.secondary, &tie.main], [&tie.main, &tie.secondary]] {
                     if tie.ties_rotations
                         && !self.freedoms.translations.is_empty()
-                        && !self.has_layered_temperatures()
+                        && (tie.untied.contains(TEMPERATURE) || !self.has_layered_temperatures())
                         && tie.tied_nodes.is_none()
                         && let Some(joint) = self.shell_to_solid(pair, tie.tolerance)?
                     {
@@ -169,7 +170,7 @@ impl Finder<'_> {
 
     fn has_layered_temperatures(&self) -> bool {
         self.definitions.regime.has_heat()
-            && self.mesh.dofs.iter().any(|dofs| dofs.contains(corbel_kernels::dof::TEMPERATURE + 1))
+            && self.mesh.dofs.iter().any(|dofs| dofs.contains(TEMPERATURE + 1))
     }
 
     fn patches(&self, faces: &Faces) -> Vec<Patch> {

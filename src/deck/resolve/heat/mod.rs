@@ -125,8 +125,16 @@ pub fn check_anchors(
         .chain(&conditions.implied)
         .filter(|support| support.dof.is_temperature())
         .map(|support| support.dof.node);
+    // A source that user code gives may depend on the temperature.
+    let has_source = |&element: &u32| {
+        context.sections.of(element).is_some_and(|section| {
+            section.material.has_user_law() || section.material.has_user_heat()
+        })
+    };
+    let elements =
+        exchanges.map(|own| own.element).chain((0..mesh.kinds.len() as u32).filter(has_source));
     let anchors: Vec<u32> =
-        held.chain(exchanges.map(|own| mesh.connectivity[own.element as usize][0])).collect();
+        held.chain(elements.map(|element| mesh.connectivity[element as usize][0])).collect();
     // A node that only equations use belongs to no body, and may hold any. So may a user's element.
     if mesh.has_user_elements()
         || anchors.iter().any(|&node| body_of[node as usize] as usize >= count)
