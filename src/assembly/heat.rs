@@ -1,7 +1,7 @@
-//! Conduction in the elements, and the temperatures among the unknowns.
+//! Conduction in the elements.
 
 use corbel_kernels::Cutback;
-use corbel_kernels::dof::TEMPERATURE;
+
 use corbel_kernels::element::Vector;
 use corbel_kernels::heat::{
     Balance, Conductor, Deformed, HeatMaterial, HeatPoint, HeatResponse, Levels, ThermalProperties,
@@ -10,10 +10,11 @@ use corbel_kernels::heat::{
 use nalgebra::Vector3;
 
 use super::elements::{InHand, Room};
+use super::local::Places;
 use super::{Domain, State};
-use crate::model::{Material, NodalFields};
+use crate::model::Material;
 use crate::part::Block;
-use crate::user::{HeatState, TEMPERATURE_FIELD, UserCode, UserLaw};
+use crate::user::{HeatState, UserCode, UserLaw};
 
 /// An element that conducts keeps the heat that it has stored and that it has generated. Then each of its points keeps its heat
 /// flux, and the internal energy that UMATHT gives.
@@ -190,69 +191,6 @@ impl Room {
 }
 
 impl Domain {
-    /// The owned unknowns that are temperatures, in a job with heat.
-    pub fn temperatures(&self) -> impl Iterator<Item = usize> + Clone + '_ {
-        let regime = self.part.analysis.size.regime;
-        let among_others = self
-            .others
-            .iter()
-            .filter(move |other| regime.is_coupled() && other.1 == TEMPERATURE_FIELD);
-        (0..if regime.deforms() { 0 } else { self.unknowns.owned() })
-            .chain(among_others.map(|other| other.0))
-    }
-
-    /// Zeroes the entries of those.
-    pub fn without_temperatures(&self, mut values: Vec<f64>) -> Vec<f64> {
-        self.temperatures().for_each(|unknown| values[unknown] = 0.0);
-        values
-    }
-
-    /// Zeroes all the other entries.
-    pub fn only_temperatures(&self, values: &[f64]) -> Vec<f64> {
-        let mut kept = vec![0.0; values.len()];
-        self.temperatures().for_each(|unknown| kept[unknown] = values[unknown]);
-        kept
-    }
-
-    /// Collective. The largest of their entries.
-    pub fn largest_temperature(&self, values: &[f64]) -> f64 {
-        self.world
-            .max(self.temperatures().fold(0.0, |most, unknown| values[unknown].abs().max(most)))
-    }
-
-    /// Lets `fields` have the temperatures among some unknowns, with their ghosts.
-    pub fn pass_temperatures(&self, unknowns: &[f64], fields: &mut NodalFields) {
-        for (node, dofs) in self.part.nodes.dofs.iter().enumerate().take(if fields.solved > 0 {
-            usize::MAX
-        } else {
-            0
-        }) {
-            for (dof, value) in
-                (TEMPERATURE..).zip(fields.solved_mut(node)).filter(|(dof, _)| dofs.contains(*dof))
-            {
-                *value = unknowns[self.unknowns.index(&self.part, node, dof)];
-            }
-        }
-    }
-
-    /// Gives the unknowns their initial temperatures.
-    pub(super) fn set_initial_temperatures(&self, state: &mut State) {
-        let (fields, regime) = (&self.part.initial.fields, self.part.analysis.size.regime);
-        // The further unknowns of a user's element may be anything.
-        let count = if regime.deforms() { fields.solved.max(1) } else { usize::MAX };
-        for (node, dofs) in self.part.nodes.dofs.iter().enumerate().filter(|_| fields.width > 0) {
-            for (level, dof) in dofs
-                .iter()
-                .filter_map(|dof| Some((usize::from(dof.checked_sub(TEMPERATURE)?), dof)))
-            {
-                let unknown = self.unknowns.index(&self.part, node, dof);
-                let value =
-                    if level < count { fields.temperature(node as u32, level) } else { 0.0 };
-                (state.displacement[unknown], state.travel[unknown]) = (value, value);
-            }
-        }
-    }
-
     /// In a job without stress: gives the points of the elements that are `chosen` the state variables that they start with.
     pub(super) fn set_thermal_states(&self, state: &mut State, chosen: impl Fn(usize) -> bool) {
         for (element, number, places) in
@@ -274,7 +212,7 @@ impl Domain {
 
     /// In such a job: those of each point in turn.
     pub(super) fn thermal_state_variables<'a>(&self, state: &'a State) -> Vec<&'a [f64]> {
-        let of_element = |(_, number, places): (usize, usize, super::local::Places)| {
+        let of_element = |(_, number, places): (usize, usize, Places)| {
             let plies = self.part.elements.blocks[number].section.material.plies();
             let history = &state.history[places.history];
             self.points[number]
@@ -286,7 +224,7 @@ impl Domain {
 
     /// At each point in turn. It is zero where nothing conducts.
     pub fn heat_fluxes(&self, state: &State) -> Vec<[f64; 3]> {
-        let of_element = |(_, number, places): (usize, usize, super::local::Places)| {
+        let of_element = |(_, number, places): (usize, usize, Places)| {
             let kept = &state.heat[places.heat];
             let flux = move |point: usize| {
                 kept.get(TOTALS + KEPT * point..).and_then(<[f64]>::first_chunk).copied()
@@ -302,11 +240,5 @@ impl Domain {
             .places()
             .filter_map(|(.., places)| state.heat[places.heat].first_chunk::<TOTALS>());
         each.fold([0.0; TOTALS], |sums, own| [sums[0] + own[0], sums[1] + own[1]])
-    }
-
-    /// The heat per time that enters this rank's unknowns as loads, and where they are prescribed.
-    pub fn inflows(&self, state: &State) -> [f64; 2] {
-        [&state.loads.total, &state.reaction]
-            .map(|each| self.temperatures().map(|unknown| each[unknown]).sum())
     }
 }

@@ -16,6 +16,7 @@ mod response;
 mod rotations;
 mod space;
 mod state;
+mod temperatures;
 mod user;
 
 use std::cell::RefCell;

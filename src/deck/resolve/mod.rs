@@ -10,6 +10,7 @@ mod folds;
 mod freedom;
 mod heat;
 mod imperfections;
+mod initial_stresses;
 mod loads;
 mod masses;
 mod material_axes;
@@ -111,6 +112,7 @@ pub fn build_model(
     if regime.has_heat() {
         heat::add_temperatures(regime, &sections, &mut mesh);
     }
+    heat::warn_of_unlike_shells(definitions, (&mesh, &sections), &element_lines, report);
     let errors_before = report.errors();
     let mut pending = constraints::Pending::default();
     if has_shape {

@@ -180,8 +180,8 @@ fn each_step_holds_what_it_does_not_solve_for() {
         step(TRANSIENT, &format!("*DFLUX\n{name}, BF, 60.\n{}", body.pressure(Side::Y1, 3.0))),
         step(TRANSIENT, "*DLOAD, OP=NEW\n"),
         step("*STEP\n*HEAT TRANSFER\n1., 2.", ""),
-        step("*STEP\n*FREQUENCY\n1", ""),
         step("*STEP\n*STATIC\n0.5, 1.", "*NODE FILE\nNT\n"),
+        step("*STEP\n*FREQUENCY\n1", ""),
         step(TRANSIENT, &(body.pressure(Side::Y1, 3.0) + "*DFLUX, OP=NEW\n")),
     ];
     let job = Job::solved_with(
@@ -192,7 +192,7 @@ fn each_step_holds_what_it_does_not_solve_for() {
         (2, 40.0, 40.0, 3.0),
         (3, 50.0, 50.0, 0.0),
         (4, 60.0, 50.0, 0.0),
-        (6, 60.0, 60.0, 0.0),
+        (5, 60.0, 60.0, 0.0),
         (7, 60.0, 60.0, 3.0),
     ] {
         job.extract(&format!("NT --step {step}")).assert_uniform(&[temperature], EXACT, "NT");

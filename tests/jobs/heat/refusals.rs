@@ -58,6 +58,7 @@ fn so_is_each_fault_of_a_coupled_job() {
             later("*STEP, PERTURBATION\n*STATIC", format!("*TEMPERATURE\n>{name}, 1.\n")),
             "a perturbation cannot change",
         ),
+        (later(STEADY, "*END STEP\n>*STEP\n*FREQUENCY\n1\n".to_owned()), "have yet to feel"),
         (later(STEADY, format!("*CLOAD\n>{name}, 1, 1.\n")), "no mechanical load"),
         (later(coupled::STEADY, format!("*CFLUX\n>{name}, 1, 1.\n")), "is no temperature"),
         (

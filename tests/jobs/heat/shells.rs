@@ -131,3 +131,16 @@ fn a_heat_transfer_shell_with_one_section_point_has_one_temperature() {
     );
     job.extract("HFL").assert_uniform(&[-10.0, 0.0, 0.0], EXACT, "HFL");
 }
+
+#[test]
+fn neighbours_whose_temperatures_do_not_correspond_draw_warnings() {
+    let model = "*NODE, NSET=ALL\n1\n2, 1.\n3, 0., 1.\n4, 1., 1.\n*ELEMENT, TYPE=DS3, ELSET=A\n1, 1, 2, 3\n*ELEMENT, TYPE=DS3, ELSET=B\n2, 2, 3, 4\n\
+        *SHELL SECTION, ELSET=A, MATERIAL=MATERIAL\n0.1, 3\n*SHELL SECTION, ELSET=B, MATERIAL=MATERIAL\n0.1, 5\n";
+    let outcome = Job::new(&format!("{model}{MATERIAL}{}", step(STEADY, "*BOUNDARY\nALL, 11\n")))
+        .corbel("check job.inp")
+        .exits(0);
+    assert!(
+        outcome.complains_of("fewer temperatures") && outcome.complains_of("upside down"),
+        "{outcome}"
+    );
+}

@@ -55,8 +55,16 @@ pub fn check_deck(
             ));
         }
     }
+    let mut is_unfelt = false;
     for (step, number) in draft.steps.iter().zip(1..) {
         let Some(procedure) = step.procedure else { continue };
+        let early = (is_unfelt && step.perturbation).then_some(step.at);
+        report.accept(refuse([(
+            early,
+            "the stresses have yet to feel the temperatures of the heat transfer step",
+            "put a general *STATIC step before this one",
+        )]));
+        is_unfelt = !procedure.deforms();
         report.accept(check_step((step, procedure), number == draft.steps.len(), draft));
         if regime.is_coupled() && !procedure.is_coupled() {
             warn_of_idle_supports((step, procedure), report);

@@ -13,7 +13,7 @@ pub use exchanges::{InForce, surroundings};
 pub use limits::{check_deck, check_temperatures};
 pub use unknowns::{
     add_temperatures, inactive_dofs, interpolate_midsides, leave_out_motion, regime,
-    supports_in_effect,
+    supports_in_effect, warn_of_unlike_shells,
 };
 
 use super::Context;

@@ -1,14 +1,16 @@
 //! Which nodes have temperatures, and which unknowns a step of a coupled job solves for.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use corbel_kernels::dof::{DofSet, TEMPERATURE};
 use corbel_kernels::element::Physics;
 
+use crate::deck::diagnostic::Report;
 use crate::deck::draft::{Draft, StepDraft};
 use crate::deck::resolve::Context;
 use crate::deck::resolve::constraints::Equations;
+use crate::deck::resolve::definitions::Definitions;
 use crate::deck::resolve::supports::{Held, InForce};
 use crate::deck::source::Location;
 use crate::model::constraints::finite::Form;
@@ -55,6 +57,50 @@ pub fn add_temperatures(regime: Regime, sections: &Sections, mesh: &mut Mesh) {
             // An edge that has collapsed has one node for all three.
             mesh.interpolated.extend(ends.filter(|(node, ends)| !ends.contains(node)));
         }
+    }
+}
+
+/// The temperatures of a node go by their numbers, which mean the same only in shells that are alike and the same way up.
+pub fn warn_of_unlike_shells(
+    Definitions { regime, .. }: Definitions<'_>,
+    (mesh, sections): (&Mesh, &Sections),
+    element_lines: &[Location],
+    report: &mut Report,
+) {
+    if !regime.has_heat() || !mesh.dofs.iter().any(|dofs| dofs.contains(TEMPERATURE + 1)) {
+        return;
+    }
+    let (mut edges, mut unlike, mut known) = (BTreeMap::<_, Vec<_>>::new(), None, HashMap::new());
+    for (element, (&kind, nodes)) in mesh.kinds.iter().zip(mesh.connectivity.iter()).enumerate() {
+        let find = || {
+            sections.of(element as u32).map_or(0, |section| section.temperatures(kind).len() as u8)
+        };
+        let count = *known.entry((kind, sections.section_of[element])).or_insert_with(find);
+        let fewer = nodes
+            .iter()
+            .find(|&&node| count > 0 && mesh.dofs[node as usize].contains(TEMPERATURE + count));
+        unlike = unlike.or(fewer.map(|&node| (element, node)));
+        let corners = &nodes[..if count > 1 { kind.shape().corner_count() } else { 0 }];
+        for (&a, &b) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+            edges.entry([a.min(b), a.max(b)]).or_default().push((element, a < b));
+        }
+    }
+    if let Some((element, node)) = unlike {
+        let cause = format!(
+            "this element has fewer temperatures than a shell that shares node {}, and is joined to its lowest ones",
+            mesh.node_name(node as usize)
+        );
+        report.add(
+            element_lines[element].warning(cause, "give shells that meet the same section points"),
+        );
+    }
+    if let Some(pair) = edges.values().find(|shells| matches!(shells[..], [a, b] if a.1 == b.1)) {
+        let cause = format!(
+            "this shell is upside down beside element {}, so heat passes from the top of one to the bottom of the other",
+            mesh.element_name(pair[0].0)
+        );
+        report
+            .add(element_lines[pair[1].0].warning(cause, "reverse the order of the nodes of one"));
     }
 }
 
