@@ -4,6 +4,7 @@ use std::ffi::c_void;
 use std::ptr;
 
 use crate::error::{call, may_clean_up};
+use crate::loader::functions;
 use crate::vector::{DEFAULT, Vector};
 use crate::{Library, LinearMap, Matrix, Result, ffi, int};
 
@@ -38,7 +39,7 @@ impl Drop for Handle {
     fn drop(&mut self) {
         if may_clean_up() {
             // SAFETY: the handle is live or null, and is not used again.
-            unsafe { ffi::EPSDestroy(&mut self.0) };
+            unsafe { functions().EPSDestroy(&mut self.0) };
         }
     }
 }

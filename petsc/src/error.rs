@@ -5,6 +5,7 @@ use std::ptr;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::ffi;
+use crate::loader::functions;
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -14,6 +15,8 @@ pub enum Error {
     Call { call: &'static str, message: String },
     #[error("the model is too large for this PETSc; build against one with 64-bit indices")]
     IndexOverflow,
+    #[error("cannot load PETSc: {0}; install it, or load the module that Corbel was built with")]
+    Missing(libloading::Error),
 }
 
 static HAS_FAILED: AtomicBool = AtomicBool::new(false);
@@ -34,7 +37,7 @@ pub(crate) fn may_clean_up() -> bool {
 /// Calls a PETSc function and turns its code into a `Result`.
 macro_rules! call {
     ($function:ident($($argument:expr),* $(,)?)) => {
-        $crate::error::check(stringify!($function), $crate::ffi::$function($($argument),*))
+        $crate::error::check(stringify!($function), $crate::loader::functions().$function($($argument),*))
     };
 }
 pub(crate) use call;
@@ -46,7 +49,7 @@ pub(crate) fn check(call: &'static str, code: ffi::PetscErrorCode) -> Result<()>
     let (mut general, mut specific) = (ptr::null(), ptr::null_mut::<c_char>());
     // SAFETY: PETSc points both at strings of its own, or leaves them null.
     let message = unsafe {
-        ffi::PetscErrorMessage(code, &mut general, (&raw mut specific).cast());
+        functions().PetscErrorMessage(code, &mut general, (&raw mut specific).cast());
         [text(specific), text(general)].into_iter().find(|message| !message.is_empty())
     };
     Err(Error::Call { call, message: message.unwrap_or_else(|| format!("error code {code}")) }

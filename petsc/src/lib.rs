@@ -7,6 +7,7 @@
 mod eigen;
 mod error;
 mod library;
+mod loader;
 mod matrix;
 mod solver;
 mod vector;
@@ -14,6 +15,7 @@ mod vector;
 pub use eigen::{BorrowedMap, Lanczos, Wanted};
 pub use error::{Error, Result};
 pub use library::Library;
+pub use loader::load;
 pub use matrix::{Matrix, RowCounts, Storage};
 pub use solver::{Outcome, Preconditioner, Solver};
 
@@ -21,10 +23,14 @@ pub use solver::{Outcome, Preconditioner, Solver};
 pub type LinearMap = Box<dyn FnMut(&[f64], &mut [f64])>;
 
 #[allow(non_camel_case_types, non_snake_case, non_upper_case_globals, unused, clippy::all)]
-#[allow(clippy::undocumented_unsafe_blocks)]
+#[allow(clippy::undocumented_unsafe_blocks, unsafe_op_in_unsafe_fn)]
 mod ffi {
     use mpi::ffi::MPI_Comm;
     include!(concat!(env!("OUT_DIR"), "/bindings.rs"));
+
+    // SAFETY: its pointers are the addresses of functions and of one table that nothing changes.
+    unsafe impl Send for Functions {}
+    unsafe impl Sync for Functions {}
 }
 
 /// Converts a size or an index to the width that this PETSc was built with.

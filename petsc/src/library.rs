@@ -9,6 +9,7 @@ use mpi::raw::AsRaw;
 use mpi::topology::SimpleCommunicator;
 
 use crate::error::{call, may_clean_up, text};
+use crate::loader::{functions, load};
 use crate::{Error, Result, ffi};
 
 /// A running PETSc. Every object holds a clone, so it ends after the last of them.
@@ -24,6 +25,7 @@ struct Running;
 impl Library {
     /// Starts PETSc and SLEPc with options spelled as on its command line.
     pub fn start(options: &[String]) -> Result<Self> {
+        load()?;
         use_one_blas_thread();
         let words =
             ["corbel", "-no_signal_handler"].into_iter().chain(options.iter().map(String::as_str));
@@ -38,7 +40,10 @@ impl Library {
         // SAFETY: the arguments are `count` C strings that are never freed.
         unsafe {
             call!(SlepcInitialize(&mut count, &mut arguments, ptr::null(), ptr::null()))?;
-            call!(PetscPushErrorHandler(Some(ffi::PetscReturnErrorHandler), ptr::null_mut()))?;
+            call!(PetscPushErrorHandler(
+                functions().PetscReturnErrorHandler.as_ref().ok().copied(),
+                ptr::null_mut()
+            ))?;
         }
         Ok(Self { _running: Rc::new(Running) })
     }
@@ -79,7 +84,7 @@ impl Drop for Running {
     fn drop(&mut self) {
         if may_clean_up() {
             // SAFETY: every PETSc object holds a `Library`, so none is left.
-            unsafe { ffi::SlepcFinalize() };
+            unsafe { functions().SlepcFinalize() };
         }
     }
 }

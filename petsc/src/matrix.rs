@@ -4,6 +4,7 @@ use std::ffi::c_void;
 use std::ptr;
 
 use crate::error::{call, may_clean_up};
+use crate::loader::functions;
 use crate::vector::{Callback, DECIDE, Vector};
 use crate::{Library, LinearMap, Result, ffi, int};
 
@@ -97,7 +98,7 @@ impl Matrix {
             let mut context: *mut c_void = ptr::null_mut();
             // SAFETY: the context is the callback that the matrix owns.
             unsafe {
-                match ffi::MatShellGetContext(matrix, (&raw mut context).cast()) {
+                match functions().MatShellGetContext(matrix, (&raw mut context).cast()) {
                     0 => Callback::apply(context, x, y),
                     code => code,
                 }
@@ -197,7 +198,7 @@ impl Drop for Matrix {
     fn drop(&mut self) {
         if may_clean_up() {
             // SAFETY: the handle is live or null, and is not used again.
-            unsafe { ffi::MatDestroy(&mut self.handle) };
+            unsafe { functions().MatDestroy(&mut self.handle) };
         }
     }
 }

@@ -4,6 +4,7 @@ use std::ffi::{CStr, CString, c_void};
 use std::ptr;
 
 use crate::error::{call, may_clean_up, text};
+use crate::loader::functions;
 use crate::vector::{Callback, Vector};
 use crate::{LinearMap, Matrix, Result, ffi, int};
 
@@ -68,7 +69,7 @@ impl Solver {
             let mut context: *mut c_void = ptr::null_mut();
             // SAFETY: the context is the callback that the solver owns.
             unsafe {
-                match ffi::PCShellGetContext(pc, (&raw mut context).cast()) {
+                match functions().PCShellGetContext(pc, (&raw mut context).cast()) {
                     0 => Callback::apply(context, x, y),
                     code => code,
                 }
@@ -191,8 +192,8 @@ impl Solver {
             call!(KSPSolve(self.handle, b.handle, x.handle))?;
             call!(KSPGetConvergedReason(self.handle, &mut reason))?;
             call!(KSPGetIterationNumber(self.handle, &mut iterations))?;
-            let failure =
-                (reason < 0).then(|| text(*ffi::KSPConvergedReasons.offset(reason as isize)));
+            let failure = (reason < 0)
+                .then(|| text(*(*functions().KSPConvergedReasons()).offset(reason as isize)));
             Ok(Outcome { iterations: iterations as usize, failure })
         }
     }
@@ -238,7 +239,7 @@ impl Drop for Solver {
     fn drop(&mut self) {
         if may_clean_up() {
             // SAFETY: the handle is live or null, and is not used again.
-            unsafe { ffi::KSPDestroy(&mut self.handle) };
+            unsafe { functions().KSPDestroy(&mut self.handle) };
         }
     }
 }

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use std::{ptr, slice};
 
 use crate::error::{call, may_clean_up};
+use crate::loader::functions;
 use crate::{Library, LinearMap, Result, ffi, int};
 
 /// A distributed vector whose local entries are a borrowed slice.
@@ -55,7 +56,7 @@ impl Drop for Vector<'_> {
     fn drop(&mut self) {
         if may_clean_up() {
             // SAFETY: the handle is live or null, and is not used again.
-            unsafe { ffi::VecDestroy(&mut self.handle) };
+            unsafe { functions().VecDestroy(&mut self.handle) };
         }
     }
 }
@@ -85,9 +86,9 @@ impl Callback {
         let (mut len, mut input, mut output) = (0, ptr::null(), ptr::null_mut());
         // SAFETY: PETSc lends `len` entries of each vector until they are restored.
         unsafe {
-            let code = ffi::VecGetLocalSize(x, &mut len)
-                | ffi::VecGetArrayRead(x, &mut input)
-                | ffi::VecGetArray(y, &mut output);
+            let code = functions().VecGetLocalSize(x, &mut len)
+                | functions().VecGetArrayRead(x, &mut input)
+                | functions().VecGetArray(y, &mut output);
             if code != 0 {
                 return code;
             }
@@ -98,7 +99,8 @@ impl Callback {
                     map(slice::from_raw_parts(input, len), slice::from_raw_parts_mut(output, len))
                 }
             }
-            ffi::VecRestoreArrayRead(x, &mut input) | ffi::VecRestoreArray(y, &mut output)
+            functions().VecRestoreArrayRead(x, &mut input)
+                | functions().VecRestoreArray(y, &mut output)
         }
     }
 }

@@ -83,6 +83,7 @@ pub fn run(arguments: &Arguments) -> Outcome<u8> {
     let watch = Watch::start(signals, world);
     // Ending PETSc is collective, so it must outlast any failure until the ranks have met.
     let library = launch::check_size(world.size(), requested).and_then(|()| {
+        world.agree(corbel_petsc::load().map_err(|error| Failure::input(error.to_string())))?;
         Library::start(&arguments.petsc)
             .map_err(|error| Failure::input(format!("the PETSc options were refused: {error}")))
     });
