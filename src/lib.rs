@@ -22,6 +22,7 @@ mod phases;
 mod procedures;
 mod results;
 mod user;
+mod view;
 
 pub use cli::main;
 #[doc(hidden)]

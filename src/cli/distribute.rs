@@ -5,7 +5,7 @@
 use std::path::PathBuf;
 
 use corbel_partition::World;
-use tracing::{info, warn};
+use tracing::{debug, info, warn};
 
 use super::check::{log_reading, read_deck};
 use super::job_files::{Claim, Task};
@@ -18,7 +18,7 @@ use crate::model::Model;
 use crate::part::file::PartitionFile;
 use crate::part::{self, Part, Split};
 use crate::phases::Phase;
-use crate::results::{hdf, layout};
+use crate::results::{hdf, layout, setup};
 
 /// A partition file that matches the deck.
 struct Saved {
@@ -77,6 +77,10 @@ pub fn distribute(world: World, task: &Task<'_>) -> Outcome<(Option<Claim>, Part
             let start = |saved: &Saved| {
                 log_reading(&saved.provenance);
                 info!("Read {} in parallel: {}", saved.path.display(), part.analysis.size);
+                let elements = part.analysis.size.elements() as usize;
+                if let Ok(rank_of) = saved.file.ranks_of_elements(elements, world.size()) {
+                    debug!("{}", part::signature(&rank_of, world.size()));
+                }
                 task.claim((&part.analysis, &saved.provenance), None, |results| {
                     saved.file.copy_mesh_to(results)
                 })
@@ -124,10 +128,12 @@ fn prepare(
     let rank_of = saved_ranks
         .map_or_else(|| part::partition(&model.mesh, ranks), Ok)
         .map_err(Failure::input)?;
+    debug!("{}", part::signature(&rank_of, ranks));
     drop(phase);
 
     let claim = task.claim((&model.analysis, &provenance), old, |results| {
-        layout::write_mesh(results, &model.mesh)
+        layout::write_mesh(results, &model.mesh)?;
+        setup::write(results, &model)
     })?;
     Ok((claim, model, rank_of))
 }

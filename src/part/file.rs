@@ -17,7 +17,7 @@ use crate::deck::{Input, Provenance, Setting, locate};
 use crate::job::{Job, deck_stem, put_in_place};
 use crate::model::Model;
 use crate::results::hdf::{self, Result};
-use crate::results::{Error, layout, xdmf};
+use crate::results::{Error, layout, setup, xdmf};
 
 const FORMAT: &str = "corbel-partition";
 const FORMAT_VERSION: u32 = 1;
@@ -65,6 +65,7 @@ pub fn write(
     hdf::write_format(&file, FORMAT, FORMAT_VERSION)?;
     hdf::attribute(&file, "ranks", ranks as u64)?;
     layout::write_mesh(&file, &model.mesh)?;
+    setup::write(&file, model)?;
     hdf::list(&file, "rank", rank_of)?;
 
     let deck = file.create_group("deck")?;

@@ -16,7 +16,7 @@ use corbel_kernels::element::{ElementType, Vector};
 use corbel_partition::Lists;
 use serde::{Deserialize, Serialize};
 
-pub use quality::Quality;
+pub use quality::{Quality, signature};
 pub use split::{Split, partition};
 pub use unknowns::{ElementOffset, Unknowns};
 

@@ -59,3 +59,10 @@ impl Quality {
             .collect()
     }
 }
+
+/// A line for the message file, by which a report can tell that it has cut the mesh as the run did. The results
+/// cannot hold the ranks, as they are the same on any number.
+pub fn signature(rank_of: &[u32], ranks: usize) -> String {
+    let checksum = xxhash_rust::xxh3::xxh3_64(bytemuck::cast_slice(rank_of));
+    format!("Partition: {ranks}-way, with checksum {checksum:016x}")
+}

@@ -16,6 +16,7 @@ mod merge;
 mod query;
 mod reader;
 mod resume;
+pub mod setup;
 mod slabs;
 mod stack;
 mod store;

@@ -24,7 +24,7 @@ const MOST_NODES: usize = 1 << 16;
 
 pub struct Results {
     /// The file that the mesh is read from.
-    file: File,
+    pub(super) file: File,
     pub frames: Frames,
     pub instances: Vec<String>,
     has_material_axes: OnceCell<bool>,

@@ -1,0 +1,187 @@
+//! Writes `/mesh/setup` from the model, on the rank that has read the deck.
+
+use std::collections::BTreeMap;
+
+use corbel_kernels::element::{Attachment, ElementLoad};
+use corbel_kernels::section::Layout;
+use hdf5::{File, Group, H5Type};
+use nalgebra::Vector3;
+
+use super::{GROUP, Load, LoadKind, walls};
+use crate::model::{
+    Conditions, Course, DistributedLoad, Dof, Model, Prescribed, Sense, Spread, Transfer,
+};
+use crate::results::hdf::{self, Result};
+
+/// The mesh must be in the file already.
+pub fn write(file: &File, model: &Model) -> Result<()> {
+    let group = file.create_group(GROUP)?;
+    hdf::attribute(&group, "deck_checksum", model.analysis.fingerprint.digest())?;
+
+    let controls = model.mesh.roles.iter().filter(|(_, role)| !role.is_point());
+    table(&group, "control_nodes", controls.map(|(&node, _)| [node]))?;
+    write_beams(&group, model)?;
+
+    let absent = runs(model, |conditions| {
+        conditions.presence.iter().filter(|entry| entry.1.is_out()).map(|entry| entry.0).collect()
+    });
+    table(&group, "absent", absent.into_iter().map(|([first, last], it)| [first, last, it]))?;
+    let row = |([first, last], (node, dofs)): ([u32; 2], _)| [first, last, node, dofs];
+    table(&group, "supports", runs(model, supports).into_iter().map(row))?;
+
+    let loads = runs(model, |conditions| loads(model, conditions));
+    let row = |&([first, last], Load { kind, item, face, .. }): &([u32; 2], Load)| {
+        [first, last, kind as u32, item, face.map_or(0, |face| face as u32 + 1)]
+    };
+    table(&group, "loads", loads.iter().map(row))?;
+    table(&group, "load_vectors", loads.iter().map(|(_, load)| load.vector))
+}
+
+/// One without rows is left out.
+fn table<T: H5Type, const N: usize>(
+    group: &Group,
+    name: &str,
+    rows: impl Iterator<Item = [T; N]>,
+) -> Result<()> {
+    let rows: Vec<_> = rows.collect();
+    if !rows.is_empty() {
+        hdf::reserve::<T>(group, name, &[rows.len(), N])?.write_raw(rows.as_flattened())?;
+    }
+    Ok(())
+}
+
+/// The rows of every step, each with its first and last step. Steps in a row that have the same share them.
+fn runs<T: PartialEq>(model: &Model, rows: impl Fn(&Conditions) -> Vec<T>) -> Vec<([u32; 2], T)> {
+    let mut runs: Vec<([u32; 2], Vec<T>)> = Vec::new();
+    for (step, rows) in (1..).zip(model.conditions.iter().map(rows)) {
+        match runs.last_mut() {
+            Some(([_, last], same)) if *same == rows => *last = step,
+            _ => runs.push(([step; 2], rows)),
+        }
+    }
+    let each = |(steps, rows): (_, Vec<T>)| rows.into_iter().map(move |row| (steps, row));
+    runs.into_iter().flat_map(each).collect()
+}
+
+fn supports(conditions: &Conditions) -> Vec<(u32, u32)> {
+    let mut held = BTreeMap::new();
+    for support in conditions.supports.iter().chain(&conditions.implied) {
+        if !matches!(support.motion, Prescribed::Steadied | Prescribed::Swaying | Prescribed::Idle)
+        {
+            *held.entry(support.dof.node).or_default() |= 1u32 << support.dof.dof;
+        }
+    }
+    held.into_iter().collect()
+}
+
+/// Those that act at the end of a step, summed where they share a place.
+fn loads(model: &Model, conditions: &Conditions) -> Vec<Load> {
+    let (mut sums, mut of_volumes) = (BTreeMap::<_, Vector3<f64>>::new(), Vec::new());
+    let mut add = |kind, item, face, vector| *sums.entry((kind, item, face)).or_default() += vector;
+    let groups = conditions.each_case().flat_map(|(_, case)| &case.loads);
+    for (_, loads) in groups.filter(|(course, _)| *course != Course::Fading) {
+        for &(Dof { node, dof }, value) in loads.concentrated().filter(|load| load.1 != 0.0) {
+            let along = |axis| model.mesh.axes_at(node).column(axis) * value;
+            match model.mesh.role(node).sense(dof) {
+                Some(Sense::Along(axis)) => add(LoadKind::Force, node, None, along(axis)),
+                Some(Sense::About(axis)) => add(LoadKind::Moment, node, None, along(axis)),
+                Some(Sense::Against(axis)) => add(LoadKind::Moment, node, None, -along(axis)),
+                None if dof >= 11 => add(LoadKind::NodalHeat, node, None, Vector3::zeros()),
+                None => {}
+            }
+        }
+        for spread in loads.distributed.iter().filter(|spread| spread.scale != 0.0) {
+            let (kind, face) = place(spread.load);
+            if kind.is_of_volume() {
+                let (item, vector) = (spread.elements.len() as u32, direction(spread).into());
+                of_volumes.push(Load { kind, item, face, vector });
+                continue;
+            }
+            for &element in &spread.elements {
+                add(kind, element, face, resultant(model, spread, element));
+            }
+        }
+    }
+    for exchange in &conditions.exchanges {
+        let kind = match exchange.law {
+            Transfer::Film | Transfer::TabulatedFilm(_) | Transfer::UserFilm(_) => LoadKind::Film,
+            Transfer::Radiation | Transfer::Cavity { .. } => LoadKind::Radiation,
+            Transfer::UserFlux(_) => LoadKind::Flux,
+        };
+        add(kind, exchange.element, exchange.face, Vector3::zeros());
+    }
+    let load = |((kind, item, face), sum): (_, Vector3<f64>)| Load {
+        kind,
+        item,
+        face,
+        vector: sum.into(),
+    };
+    sums.into_iter().map(load).chain(of_volumes).collect()
+}
+
+fn place(load: DistributedLoad) -> (LoadKind, Option<usize>) {
+    match load {
+        DistributedLoad::Heat(None) => (LoadKind::BodyHeat, None),
+        DistributedLoad::Heat(face) => (LoadKind::Flux, face),
+        DistributedLoad::Plain(unit) | DistributedLoad::Nonuniform { unit, .. } => match unit {
+            ElementLoad::Body(_) => (LoadKind::Body, None),
+            _ => (LoadKind::Distributed, unit.face()),
+        },
+        DistributedLoad::PerMass(_) => (LoadKind::Body, None),
+        DistributedLoad::OfElement(_) => (LoadKind::Distributed, None),
+    }
+}
+
+/// Of a body force that is the same everywhere.
+fn direction(spread: &Spread) -> Vector3<f64> {
+    match spread.load.on_element(|| 1.0) {
+        Some(ElementLoad::Body(field)) if field.gradient == [[0.0; 3]; 3] => {
+            (Vector3::from(field.constant) * spread.scale).try_normalize(0.0).unwrap_or_default()
+        }
+        _ => Vector3::zeros(),
+    }
+}
+
+fn resultant(model: &Model, spread: &Spread, element: u32) -> Vector3<f64> {
+    let (mesh, place) = (&model.mesh, element as usize);
+    let section = model.sections.of(element).filter(|_| spread.load.on_element(|| 1.0).is_some());
+    let Some(section) = section else { return Vector3::zeros() };
+    let (mut coordinates, mut forces) = (Vec::new(), Vec::new());
+    mesh.element_coordinates(place, &mut coordinates);
+    let shape = (mesh.kinds[place], &mesh.connectivity[place], &coordinates[..]);
+    section.equivalent_forces(spread, shape, &model.initial.fields, &mut forces);
+    let mut at_nodes = vec![[0.0; 3]; coordinates.len()];
+    mesh.kinds[place].displace(&mut at_nodes, &forces);
+    at_nodes.into_iter().map(Vector3::from).sum()
+}
+
+fn write_beams(group: &Group, model: &Model) -> Result<()> {
+    let (mut beams, mut directions, mut shapes) = (Vec::new(), Vec::new(), Vec::new());
+    let mut numbers = BTreeMap::new();
+    for (element, &place) in (0..).zip(&model.sections.section_of) {
+        let Some(properties) = model.sections.of(element).map(|it| &it.properties) else {
+            continue;
+        };
+        let (Attachment::Axis(direction), Layout::Beam(profile)) =
+            (properties.attachment, &properties.layout)
+        else {
+            continue;
+        };
+        // Beams that differ only in their direction have sections of their own, but share the walls.
+        let number = numbers.entry(place).or_insert_with(|| {
+            let walls = walls::of(&profile.constants, &properties.layout.points());
+            if shapes.last() != Some(&walls) {
+                shapes.push(walls);
+            }
+            shapes.len() as u32 - 1
+        });
+        beams.push([element, *number]);
+        directions.push(direction);
+    }
+    table(group, "beams", beams.into_iter())?;
+    table(group, "beam_directions", directions.into_iter())?;
+    let rows = shapes.iter().enumerate().flat_map(|(number, walls)| {
+        walls.iter().map(move |&[[a, b], [c, d]]| [number as f64, a, b, c, d])
+    });
+    table(group, "beam_walls", rows)
+}

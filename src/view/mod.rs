@@ -1,0 +1,10 @@
+//! What a picture of the results needs: the outer surface of the mesh, and values on it.
+//!
+//! The values come through the same [`Query`](crate::results::Query) as those of `extract`. Nothing here knows
+//! how they are drawn.
+
+mod field;
+mod surface;
+
+pub use field::{Extreme, Field, Layer, Sampler};
+pub use surface::Surface;
