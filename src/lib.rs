@@ -20,6 +20,7 @@ mod output;
 mod part;
 mod phases;
 mod procedures;
+mod report;
 mod results;
 mod user;
 mod view;

@@ -7,6 +7,7 @@ mod job_files;
 mod job_form;
 mod launch;
 mod partition;
+mod report;
 mod run;
 mod scale;
 mod submit;
@@ -41,6 +42,7 @@ enum Command {
     Terminate(terminate::Arguments),
     Check(check::Arguments),
     Extract(extract::Arguments),
+    Report(report::Arguments),
     Partition(partition::Arguments),
     Submit(submit::Arguments),
     Scale(scale::Arguments),
@@ -62,6 +64,7 @@ fn dispatch() -> Outcome<u8> {
         Command::Check(arguments) => check::check(&arguments).map(|()| 0),
         Command::Partition(arguments) => partition::partition(&arguments).map(|()| 0),
         Command::Extract(arguments) => extract::extract(&arguments).map(|()| 0),
+        Command::Report(arguments) => report::report(&arguments).map(|()| 0),
         Command::Submit(arguments) => submit::submit(&arguments).map(|()| 0),
         Command::Scale(arguments) => scale::scale(&arguments).map(|()| 0),
     }

@@ -17,7 +17,7 @@ use corbel_partition::Lists;
 use serde::{Deserialize, Serialize};
 
 pub use quality::{Quality, signature};
-pub use split::{Split, partition};
+pub use split::{Split, cost, partition};
 pub use unknowns::{ElementOffset, Unknowns};
 
 use crate::model::constraints::NodeAxes;

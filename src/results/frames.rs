@@ -195,10 +195,12 @@ impl Frames {
 
     /// Whether a frame's nodes are where their displacements have taken them.
     pub(super) fn has_moved(&self, FrameId { step, .. }: FrameId) -> Result<bool> {
-        let is_perturbation = || {
-            self.file.group(&format!("/steps/{step}"))?.attr("perturbation")?.read_scalar::<u8>()
-        };
-        Ok(self.is_finite(step)? && is_perturbation()? == 0)
+        Ok(self.is_finite(step)? && !self.is_perturbation(step)?)
+    }
+
+    pub fn is_perturbation(&self, step: usize) -> Result<bool> {
+        Ok(self.file.group(&format!("/steps/{step}"))?.attr("perturbation")?.read_scalar::<u8>()?
+            == 1)
     }
 
     pub(super) fn spans(&self) -> Result<Spans> {
@@ -255,6 +257,11 @@ impl Frames {
                 Place::Group(group) => FieldName::of(stored).is_subset_in(group).is_some(),
                 Place::Row(stack, _) => stack.has(stored)?,
             })
+    }
+
+    /// Whether a frame that has a stored variable has it only for some sets.
+    pub fn is_subset(&self, view: View, variable: Variable) -> Result<bool> {
+        Ok(self.read(view, variable, 0..0)?.is_subset())
     }
 
     /// The names of a variable's components, which are the same in every frame that has it.

@@ -114,6 +114,11 @@ impl Results {
         Ok(hdf::read_text(&self.file, "status")? == super::Status::Complete.name())
     }
 
+    /// A text attribute of the file or of a step.
+    pub fn text(&self, group: &str, attribute: &str) -> Result<String> {
+        hdf::read_text(&*self.file.group(group)?, attribute)
+    }
+
     /// Of the deck that the job last ran.
     pub fn deck_digest(&self) -> Result<u64> {
         Ok(self.file.attr("deck_checksum")?.read_scalar()?)
