@@ -8,7 +8,7 @@
         libpetsc-real-dev libslepc-real-dev libhdf5-openmpi-dev libmetis-dev libopenmpi-dev
         openmpi-bin libopenblas-dev libclang-dev clang pkg-config gfortran build-essential
     )
-    TEST_PACKAGES=(python3-venv calculix-ccx gmsh)
+    TEST_PACKAGES=(python3-venv calculix-ccx gmsh chromium)
     CLUSTER_PACKAGES=(slurmctld slurmd slurm-client munge iproute2)
     DEB_PACKAGES=(dpkg-dev git)
     PETSC64_PACKAGE=libslepc64-real-dev

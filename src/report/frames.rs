@@ -9,7 +9,7 @@ use super::choice::{self, Cap, Coverage, Kind, Step};
 use super::geometry::{self, Geometry};
 use super::glyphs::{self, Glyphs};
 use super::trouble::Place;
-use crate::model::variable::{Selection, Variable};
+use crate::model::variable::{Selection, Site, Variable};
 use crate::results::hdf::Result;
 use crate::results::{Error, Form, FrameId, Results};
 use crate::view::{Extreme, Field, Layer, Sampler, Surface};
@@ -51,6 +51,8 @@ pub struct Frame {
 struct Contour {
     variable: &'static str,
     name: String,
+    is_averaged: bool,
+    is_rms: bool,
     layer: Option<Layer>,
     /// At the vertices, and then along the lines if they have values of their own.
     values: ArrayId,
@@ -59,17 +61,17 @@ struct Contour {
 }
 
 #[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
 struct Peak {
     value: f64,
-    is_inside: bool,
     #[serde(flatten)]
     spot: Spot,
 }
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 struct Spot {
     name: String,
+    is_inside: bool,
     position: [f64; 3],
     translation: [f64; 3],
     imaginary: [f64; 3],
@@ -218,9 +220,8 @@ impl<'a> Reader<'a> {
                     outcome => outcome?,
                 };
                 fields.retain(|it| !(step.kind.is_combined() && it.name.ends_with("magnitude")));
-                for mut field in fields {
-                    field.name.insert_str(0, if form == Form::Rms { "R" } else { "" });
-                    contours.extend(self.contour(variable, field, arrays)?);
+                for field in fields {
+                    contours.extend(self.contour((variable, form == Form::Rms), field, arrays)?);
                 }
             }
         }
@@ -230,14 +231,16 @@ impl<'a> Reader<'a> {
     /// `None` if nothing has a value.
     fn contour(
         &self,
-        variable: Variable,
+        (variable, is_rms): (Variable, bool),
         field: Field,
         arrays: &mut Arrays,
     ) -> Result<Option<Contour>> {
         let Some([least, greatest]) = field.extremes else { return Ok(None) };
         Ok(Some(Contour {
             variable: variable.stored().name(),
-            name: field.name,
+            name: if is_rms { format!("R{}", field.name) } else { field.name },
+            is_averaged: variable.site() != Site::Nodes,
+            is_rms,
             layer: field.layer,
             values: arrays.reals(field.values.into_iter().chain(field.line_values)),
             section_points: field.layer.map(|_| arrays.whole(field.section_points)),
@@ -258,7 +261,7 @@ impl<'a> Reader<'a> {
             name += &format!(", section point {section_point}");
         }
         let spot = self.spot(&Place { name, nodes: vec![node] })?;
-        Ok(Peak { value, is_inside: self.surface.vertex(node).is_none(), spot })
+        Ok(Peak { value, spot })
     }
 
     fn spots(&self, places: &[Place]) -> Result<Vec<Spot>> {
@@ -274,6 +277,7 @@ impl<'a> Reader<'a> {
             .map(|all| [0, 1, 2].map(|axis| all.as_ref().map_or(0.0, |all| mean(all, axis))));
         Ok(Spot {
             name: name.clone(),
+            is_inside: nodes.iter().all(|&node| self.surface.vertex(node).is_none()),
             position: [0, 1, 2].map(|axis| mean(coordinates, axis) - self.origin[axis]),
             translation,
             imaginary,

@@ -23,7 +23,7 @@ pub struct Geometry {
     line_vertices: ArrayId,
     line_labels: ArrayId,
     line_instances: ArrayId,
-    /// For each of the lines' vertices: a beam's tangent and first axis, or else zeros.
+    /// For each of the lines' vertices: a beam's tangent and first axis, or else zeros. A released end has no tangent.
     line_axes: ArrayId,
     /// The number of each line's section, or one that no wall has.
     line_sections: ArrayId,
@@ -62,12 +62,19 @@ impl Geometry {
                 axes.resize(axes.len() + 6 * line.len(), 0.0);
                 continue;
             };
-            sections.push(beams.elements[beam][1]);
+            let [_, section, released] = beams.elements[beam];
+            sections.push(section);
             let own = &connectivity[element as usize];
             let own: Vec<_> = own.iter().map(|&node| coordinates[node as usize]).collect();
             for place in 0..line.len() {
                 let xi = 2.0 * place as f64 / (line.len() - 1) as f64 - 1.0;
-                axes.extend(&beam_axes(&own, beams.directions[beam], xi).as_slice()[..6]);
+                let mut own_axes = beam_axes(&own, beams.directions[beam], xi);
+                if (place == 0 && released & 1 != 0)
+                    || (place + 1 == line.len() && released & 2 != 0)
+                {
+                    own_axes.column_mut(0).fill(0.0);
+                }
+                axes.extend(&own_axes.as_slice()[..6]);
             }
         }
 

@@ -148,20 +148,21 @@ impl Messages {
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Attempt {
-    /// Among all the job's attempts, from 1.
+    /// Among those of the general steps, from 1.
     number: usize,
     has_converged: bool,
     iterations: u32,
     size: f64,
 }
 
-pub fn attempts(path: &Path) -> Vec<Attempt> {
+/// Of the steps that `counts` accepts.
+pub fn attempts(path: &Path, counts: impl Fn(usize) -> bool) -> Vec<Attempt> {
     let (mut attempts, mut number) = (VecDeque::new(), 0);
     let mut attempt = |line: String| {
         let cells: Vec<_> = line.split_whitespace().collect();
         let [step, _, attempt, _, _, iterations, .., size] = cells[..] else { return None };
-        let (_, iterations, size) =
-            (step.parse::<u32>().ok()?, iterations.parse().ok()?, size.parse().ok()?);
+        step.parse().ok().filter(|&step| counts(step))?;
+        let (iterations, size) = (iterations.parse().ok()?, size.parse().ok()?);
         number += 1;
         Some(Attempt { number, has_converged: !attempt.ends_with('U'), iterations, size })
     };

@@ -68,6 +68,10 @@ impl Report {
 
         let (kinds, mut element_counts) = (&results.elements()?.kinds, BTreeMap::new());
         kinds.iter().for_each(|kind| *element_counts.entry(kind.name()).or_default() += 1);
+        let is_general = |number| {
+            let place = steps.binary_search_by_key(&number, |step| step.number);
+            !place.is_ok_and(|place| steps[place].is_perturbation)
+        };
         let labels = results.nodes()?.label.iter();
         Ok(Self {
             job: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
@@ -80,10 +84,11 @@ impl Report {
             has_conditions: results.has_conditions(),
             stored_frames: steps.iter().map(|step| step.frames.len()).sum(),
             histories: history::charts(results, &steps)?,
+            attempts: messages::attempts(&path.with_extension("sta"), is_general),
             steps,
             scenes,
             messages,
-            attempts: messages::attempts(&path.with_extension("sta")),
+
             ranks: rank_of.map_or_else(Vec::new, |rank_of| partition::loads(kinds, &rank_of)),
             arrays,
         })

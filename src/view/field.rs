@@ -194,7 +194,7 @@ fn choose(found: impl Iterator<Item = (f64, u32)>, layer: Option<Layer>) -> Opti
 fn queries(results: &Results, surface: &Surface, site: Site) -> Result<Vec<Query>> {
     let mut at_nodes = Query::new(results, site, OutputPosition::AveragedAtNodes, None)?;
     if site == Site::Nodes {
-        // The released end of a beam has no row in a table, but it moves.
+        // With the nodes that nothing uses, a row is a node.
         let key = |item| Key { item, ..Key::default() };
         at_nodes.keys = (0..surface.is_in_body.len()).map(key).collect();
         return Ok(vec![at_nodes]);

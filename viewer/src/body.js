@@ -43,6 +43,14 @@ export function paintedMesh(count, paint) {
   return new Mesh(geometry, paint);
 }
 
+/** @param {Float32Array} positions @param {Uint32Array} edges */
+export function meshLines(positions, edges) {
+  // A fine mesh would black out the contours.
+  const opacity = Math.min(0.45, 35 / Math.sqrt(edges.length / 2));
+  const material = new LineBasicMaterial({ color: "#10161d", transparent: true, opacity });
+  return new LineSegments(geometryOf(positions, edges), material);
+}
+
 export class Body extends Group {
   /** @type {Group | null} */
   outline = null;
@@ -54,12 +62,7 @@ export class Body extends Group {
     /** Of the surface's vertices, as they are drawn. */
     this.positions = surface.positions.slice();
     this.faces = paintedMesh(surface.triangles.length, paint);
-    // A fine mesh would black out the contours.
-    const opacity = Math.min(0.45, 35 / Math.sqrt(surface.edges.length / 2));
-    this.edges = new LineSegments(
-      geometryOf(this.positions, surface.edges),
-      new LineBasicMaterial({ color: "#10161d", transparent: true, opacity }),
-    );
+    this.edges = meshLines(this.positions, surface.edges);
     this.points = new Points(
       geometryOf(this.positions, surface.points),
       new PointsMaterial({ color: "#1d2733", size: 7, sizeAttenuation: false }),

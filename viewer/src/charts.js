@@ -40,7 +40,7 @@ export class Chart {
   /** @param {Plot} plot */
   show({ abscissa, x, curves, isLog = false, isCount = false, dotted, height = 240 }) {
     /** @type {uPlot.Series.Value} */
-    const value = (_, it) => (it === null ? "–" : number(it, 6));
+    const value = (_, it) => (it === null ? "" : number(it, 6));
     /** @type {uPlot.Axis} */
     const axis = {
       values: (_, ticks) => ticks.map((tick) => (tick === null ? "" : number(tick, 6))),
@@ -60,8 +60,9 @@ export class Chart {
         stroke,
         points,
         spanGaps: true,
-        width: 1.5,
-        dash: i % 2 && curves.length > 3 ? [7, 5] : [],
+        width: 2,
+        // Energies often coincide, and each must show through the next.
+        dash: curves.length > 3 && i > 0 ? [14 - i, 3 * i] : [],
         ...(label === dotted && { paths: () => null }),
       };
     });

@@ -41,7 +41,7 @@ const fragmentShader = `
     if (vTone.x > 1.001) band = ${BANDS + 1};
     if (vTone.y < 0.99) band = ${BANDS + 2};
     vec3 normal = normalize(cross(normalize(dFdx(vPosition)), normalize(dFdy(vPosition))));
-    float light = 0.62 + 0.38 * abs(dot(normal, normalize(vec3(-0.25, 0.45, 0.85))));
+    float light = 0.66 + 0.34 * abs(dot(normal, normalize(vec3(-0.25, 0.45, 0.85))));
     gl_FragColor = vec4(palette[band] * light, 1.0);
   }`;
 

@@ -20,7 +20,7 @@ let wanted = "";
 
 /** @param {Step | undefined} step @param {Contour[]} fields */
 function usualVariable(step, fields) {
-  const names = hasModes(step) ? ["U magnitude"] : ["MISES", "U magnitude", "NT11"];
+  const names = hasModes(step) ? ["U magnitude"] : ["RMISES", "MISES", "U magnitude", "NT11"];
   const usual = names.find((name) => fields.some((field) => field.name === name));
   const translations = fields.filter(({ name }) => /^U[123]$/.test(name));
   translations.sort((a, b) => b.extremes[1].value - a.extremes[1].value);
@@ -89,8 +89,8 @@ export function settle(id) {
 export function fillControls() {
   const shown = report.scenes.frames.length;
   if (shown < report.storedFrames) {
-    byId("cap").textContent =
-      `This report holds ${shown} of the job's ${report.storedFrames} frames. For more, use corbel report --frames N.`;
+    const text = `This report holds ${shown} of the job's ${report.storedFrames} frames. For more, use `;
+    byId("cap").append(text, make("code", "", "--frames"), ".");
   } else if (shown === 0) {
     byId("cap").textContent = "The job has no frame, so this is its mesh.";
   }

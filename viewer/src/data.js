@@ -14,13 +14,15 @@
  * @property {number[]} modes The frequency or the buckling factor of each.
  */
 
-/** @typedef {{name: string, position: Triple, translation: Triple, imaginary: Triple}} Spot */
-/** @typedef {Spot & {value: number, isInside: boolean}} Peak */
+/** @typedef {{name: string, isInside: boolean, position: Triple, translation: Triple, imaginary: Triple}} Spot */
+/** @typedef {Spot & {value: number}} Peak */
 
 /**
  * @typedef {object} Contour
  * @property {string} variable
  * @property {string} name
+ * @property {boolean} isAveraged Whether it is extrapolated from the integration points.
+ * @property {boolean} isRms
  * @property {"greatest" | "least" | "first" | "last" | null} layer
  * @property {ArrayId} values At the vertices, and then along the lines if they have their own.
  * @property {ArrayId | null} sectionPoints

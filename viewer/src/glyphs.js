@@ -15,7 +15,7 @@ import { reals, report, wholes } from "./data.js";
 import { counted, make, number, swatch } from "./dom.js";
 
 /** @import {GlyphKind, Glyphs, Surface} from "./data.js" */
-/** @import {Body} from "./body.js" */
+/** @import {Model} from "./view.js" */
 /** @typedef {{vertices: number[], direction: Vector3, length: number, startsThere: boolean}} Sign */
 
 /** Its tip is at the origin, and it points along y. @param {number[][]} outline Radii and heights. */
@@ -34,7 +34,7 @@ const DOT = new SphereGeometry(0.5, 10, 6);
 
 /** @type {Record<GlyphKind, [string, string, import("three").BufferGeometry, number]>} Name, colour, shape and pixels. */
 const STYLES = {
-  translation: ["Held or moved", "#4b5563", CONE, 13],
+  translation: ["Translation held", "#4b5563", CONE, 13],
   rotation: ["Rotation held", "#9aa5b1", COLLAR, 13],
   temperature: ["Temperature given", "#1d2733", DOT, 7],
   force: ["Force", "#a3129b", ARROW, 56],
@@ -50,7 +50,7 @@ const STYLES = {
 
 /** More symbols of a kind than this are thinned to one in each cell of a grid. */
 const FEW = 60;
-const CELLS = 22;
+const CELLS = { support: 22, load: 13 };
 const NO_VERTEX = 2 ** 32 - 1;
 const UP = new Vector3(0, 1, 0);
 
@@ -91,7 +91,8 @@ function thinned(signs, positions, cell) {
   for (const sign of signs) {
     const place = mean(positions, sign.vertices).divideScalar(cell);
     const middle = place.clone().round();
-    const key = [...middle, ...sign.direction.clone().round()].join();
+    const parts = sign.direction.toArray().map(Math.abs);
+    const key = [...middle, parts.indexOf(Math.max(...parts))].join();
     const distance = place.distanceTo(middle);
     if (distance < (kept.get(key)?.[0] ?? Infinity)) kept.set(key, [distance, sign]);
   }
@@ -134,12 +135,16 @@ class Flock extends Group {
         ...(vectors.some(Boolean) ? [`along (${along})`] : []),
       );
     } else {
-      if (isSized) remarks.push(`${signs.length > 1 ? "up to " : ""}${number(largest)}`);
+      if (isSized)
+        remarks.push(
+          `${signs.some((sign) => sign.length < 0.9999) ? "up to " : ""}${number(largest)}`,
+        );
       if (signs.length < count) remarks.push(`${count - signs.length} not on the surface`);
       const before = signs.length;
-      if (before > FEW) signs = thinned(signs, positions, size / CELLS);
+      if (before > FEW)
+        signs = thinned(signs, positions, size / CELLS[this.isSupport ? "support" : "load"]);
       if (signs.length < before) remarks.push("thinned out");
-      if (isSized && signs.length > 12) this.pixels *= 0.6;
+      if (isSized && signs.length > 20) this.pixels *= 0.6;
     }
     this.entry = make("li", "", swatch(colour), [name, ...remarks].join(", "));
 
@@ -153,15 +158,17 @@ class Flock extends Group {
     });
   }
 
-  /** @param {Body} body @param {number} pixel */
-  follow(body, pixel) {
+  /** @param {Model} model @param {number} pixel */
+  follow({ body, members }, pixel) {
     const [matrix, turn, scale] = [new Matrix4(), new Quaternion(), new Vector3()];
     for (const { mesh, own, pixels } of this.parts) {
       own.forEach(({ vertices, direction, length, startsThere }, i) => {
         const size = length * pixels * pixel;
+        // A beam's section would swallow the tip.
+        const gap = members.radii[vertices[0]];
         const tip = mean(body.positions, vertices).addScaledVector(
           direction,
-          startsThere ? size : 0,
+          startsThere ? size + gap : -gap,
         );
         turn.setFromUnitVectors(UP, direction.lengthSq() ? direction : UP);
         mesh.setMatrixAt(i, matrix.compose(tip, turn, scale.setScalar(size)));

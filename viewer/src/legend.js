@@ -5,7 +5,7 @@ import { framesOf, report } from "./data.js";
 import { byId, make, note, number, swatch } from "./dom.js";
 import { contourIn } from "./state.js";
 
-/** @import {Contour, Peak} from "./data.js" */
+/** @import {Contour, Peak, Surface} from "./data.js" */
 /** @import {State} from "./state.js" */
 
 /** A range narrower than this share of its values is round-off. */
@@ -28,7 +28,8 @@ export function rangeOf(state) {
     .flatMap((frame) => contourIn(frame, state)?.extremes ?? [])
     .map((it) => it.value);
   const [low, high] = [state.low ?? Math.min(...peaks), state.high ?? Math.max(...peaks)];
-  return isUniform([low, high]) ? [low, low] : [low, high];
+  const only = state.low ?? state.high ?? low;
+return isUniform([low, high]) ? [only, only] : [low, high];
 }
 
 /** @param {number[]} range */
@@ -77,19 +78,19 @@ const extreme = (word, { value, name, isInside }) =>
     "div",
     `peak ${word.toLowerCase()}`,
     make("b", "", `${word} ${number(value, 6)}`),
-    note(name + (isInside ? ", inside the body" : "")),
+    ...name.split(", ").map(note),
+    note(isInside ? "inside the body" : ""),
   );
 
-/** @param {State} state @param {Contour} contour @param {Float32Array} values @param {number} vertexCount */
-export function showLegend(state, contour, values, vertexCount) {
+/** @param {State} state @param {Contour} contour @param {Float32Array} values @param {Surface} surface */
+export function showLegend(state, contour, values, surface) {
   const range = rangeOf(state);
   const [least, greatest] = contour.extremes;
-  const isRms =
-    state.step?.kind === "random" && contour.name.startsWith("R") && !/^R[FM]\d/.test(contour.name);
   const remarks = [
-    isRms ? "Root mean square" : FORMS[state.step?.kind ?? ""],
+    contour.isRms ? "Root mean square" : FORMS[state.step?.kind ?? ""],
     contour.layer && LAYERS[contour.layer],
-    values.length > vertexCount && "Each member's own value",
+    contour.isAveraged && surface.triangles.length > 0 && "Averaged at the nodes",
+    values.length > surface.labels.length && "At each member's nodes",
   ];
   byId("legend").replaceChildren(
     make("h2", "", contour.name),

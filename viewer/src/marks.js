@@ -8,6 +8,8 @@ import { byId, make } from "./dom.js";
 
 /** A place counts as seen if no face is more than this share of the model's size in front of it. */
 const DEPTH = 0.02;
+/** The pixels that a label may need. */
+const LABEL = 170;
 
 /**
  * @param {Mark[]} marks
@@ -25,6 +27,7 @@ export function pin(marks, stage, faces) {
       `mark ${kind} ${where && "unseen"}`,
       make("span", "", text + where),
     );
+    element.classList.toggle("leftwards", pixel.x > stage.canvas.clientWidth - LABEL);
     element.style.left = `${pixel.x}px`;
     element.style.top = `${pixel.y}px`;
     return element;

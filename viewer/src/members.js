@@ -1,7 +1,7 @@
 // Beams with their sections, and trusses and springs as thin rods.
 
 import { Vector3 } from "three";
-import { paintedMesh } from "./body.js";
+import { meshLines, paintedMesh } from "./body.js";
 import { setTones } from "./colours.js";
 
 /** @import {Surface} from "./data.js" */
@@ -23,6 +23,8 @@ import { setTones } from "./colours.js";
 const THINNEST = 0.0035;
 /** Beams are drawn curved only as far as all their pieces stay below this. */
 const MOST_PIECES = 4000;
+/** A section of so many walls is a circle, which has no edges along it. */
+const ROUND = 12;
 /** The two triangles of a wall: which end of the piece, and where that end of the wall is in its row. */
 const CORNERS = [
   [0, 0],
@@ -65,20 +67,36 @@ export class Members {
     this.owners = [];
     /** @type {number[]} */
     this.shares = [];
+    /** At each vertex, how far the sections there reach. */
+    this.radii = new Float32Array(surface.labels.length);
+    /** @type {number[]} The edges of the beams' walls, as pairs of drawn vertices. */
+    const edges = [];
     lineSections.forEach((section, line) => {
       const isBeam = section in sections;
       const [walls, pieces] = isBeam ? [sections[section], curved] : [plain, 1];
       for (let slot = lineOffsets[line]; slot + 1 < lineOffsets[line + 1]; slot++) {
         for (let quad = 0; quad < pieces * walls.length; quad++) {
+          const [first, piece] = [this.owners.length, Math.floor(quad / walls.length)];
+          const sides = [
+            ...(walls.length < ROUND ? [0, 5, 1, 2] : []),
+            ...(piece === 0 ? [0, 1] : []),
+            ...(piece === pieces - 1 ? [5, 2] : []),
+          ];
+          if (isBeam) edges.push(...sides.map((corner) => first + corner));
           for (const [end] of CORNERS) {
             this.owners.push(this.spans.length);
-            this.shares.push((Math.floor(quad / walls.length) + end) / pieces);
+            this.shares.push((piece + end) / pieces);
           }
         }
         this.spans.push({ line, slot, walls, isBeam, pieces });
+        for (const vertex of lineVertices.subarray(slot, slot + 2)) {
+          this.radii[vertex] = Math.max(this.radii[vertex], ...walls.flat().map(Math.abs));
+        }
       }
     });
     this.mesh = paintedMesh(this.owners.length, paint);
+    this.edges = meshLines(surface.positions, Uint32Array.from(edges));
+    this.edges.geometry.setAttribute("position", this.mesh.geometry.getAttribute("position"));
   }
 
   /** @param {Body} body @param {Motion} motion @param {number} scale */
@@ -124,6 +142,11 @@ export class Members {
         first: isBeam ? axis(3) : across,
       };
     });
+    // The results lack the rotation of a released end, but the beam has no curvature there.
+    const isFree = [from, to].map(({ slope }) => slope.lengthSq() === 0);
+    if (isFree[0] && isFree[1]) from.slope = to.slope = chord;
+    else if (isFree[0]) from.slope.addScaledVector(chord, 1.5).addScaledVector(to.slope, -0.5);
+    else if (isFree[1]) to.slope.addScaledVector(chord, 1.5).addScaledVector(from.slope, -0.5);
     return Array.from({ length: pieces + 1 }, (_, piece) => {
       const [s, r] = [piece / pieces, 1 - piece / pieces];
       /** @param {number} a @param {number} b @param {number} c */

@@ -10,8 +10,6 @@ import { byId, make, note, number, table } from "./dom.js";
 
 /** How many pixels a click may miss a line or a point by. */
 const REACH = 12;
-/** The label of the node at a released end of a beam. */
-const HINGE = 0;
 /** All that single precision holds. */
 const DIGITS = 7;
 
@@ -22,22 +20,8 @@ export const nodeName = (surface, vertex) =>
 /** @param {Surface} surface @param {string} name */
 export function vertexNamed(surface, name) {
   const label = Number(name.split(".").at(-1));
-  const vertex = surface.labels.findIndex(
-    (it, i) => it === label && it !== HINGE && nodeName(surface, i) === name,
-  );
+  const vertex = surface.labels.findIndex((it, i) => it === label && nodeName(surface, i) === name);
   return vertex < 0 ? null : vertex;
-}
-
-/** The vertices at the same place: a joint and its released ends. @param {Surface} surface @param {number} vertex */
-function atJoint({ lineVertices, labels, positions }, vertex) {
-  const coincides = (/** @type {number} */ other) =>
-    [0, 1, 2].every((i) => positions[3 * other + i] === positions[3 * vertex + i]);
-  return [
-    vertex,
-    ...lineVertices.filter(
-      (it) => (labels[it] === HINGE || labels[vertex] === HINGE) && coincides(it),
-    ),
-  ];
 }
 
 /** The name of the node nearest to a click, or "". @param {Vector2} pixel @param {Stage} stage @param {Model} model */
@@ -55,10 +39,7 @@ export function pick(pixel, stage, { surface, body, members }) {
   } else {
     near.push(...surface.lineVertices.filter((vertex) => distance(vertex) < REACH));
   }
-  const nearest = near.sort((a, b) => distance(a) - distance(b)).slice(0, 1);
-  const vertex = nearest
-    .flatMap((it) => atJoint(surface, it))
-    .find((it) => surface.labels[it] !== HINGE);
+  const vertex = near.sort((a, b) => distance(a) - distance(b)).at(0);
   return vertex === undefined ? "" : nodeName(surface, vertex);
 }
 
@@ -86,10 +67,10 @@ export function showProbe({
     ];
     const count = surface.labels.length;
     rows.push([contour.name + (values.length > count ? ", averaged" : ""), ...cells(probed)]);
-    const joint = atJoint(surface, probed);
+
     surface.lineLabels.forEach((label, line) => {
       for (let slot = surface.lineOffsets[line]; slot < surface.lineOffsets[line + 1]; slot++) {
-        if (count + slot < values.length && joint.includes(surface.lineVertices[slot])) {
+        if (count + slot < values.length && surface.lineVertices[slot] === probed) {
           rows.push([
             `in element ${nameOf(surface.lineInstances[line], label)}`,
             ...cells(count + slot),

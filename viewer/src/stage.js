@@ -22,7 +22,7 @@ export const VIEWS = {
 };
 
 /** The pixels at the left that the legend takes. */
-const LEGEND = 160;
+const LEGEND = 180;
 /** The share of the rest that the model fills. */
 const FILL = 0.8;
 
@@ -30,7 +30,12 @@ export class Stage {
   canvas = typed("canvas", HTMLCanvasElement);
   scene = new Scene();
   camera = new OrthographicCamera();
-  renderer = new WebGLRenderer({ canvas: this.canvas, antialias: true });
+  /** It keeps what it has drawn, so that the picture can be printed or read back. */
+  renderer = new WebGLRenderer({
+    canvas: this.canvas,
+    antialias: true,
+    preserveDrawingBuffer: true,
+  });
   controls = new TrackballControls(this.camera, this.canvas);
   isDragging = false;
   isStale = true;

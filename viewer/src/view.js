@@ -89,12 +89,12 @@ export class View {
       model: { body, members },
     } = scene;
     const flocks = scene.flocks.filter((it) => (it.isSupport ? state.hasSupports : state.hasLoads));
-    this.shown.clear().add(body, members.mesh, ...flocks);
-    body.edges.visible = state.hasEdges;
+    this.shown.clear().add(body, members.mesh, members.edges, ...flocks);
+    body.edges.visible = members.edges.visible = state.hasEdges;
     body.showOutline(state.hasOutline);
     byId("key").replaceChildren(...flocks.map((flock) => flock.entry));
     byId("caption").textContent = caption(scene);
-    input("scale").placeholder = number(scene.automatic);
+    input("scale").placeholder = state.frame?.translation ? number(scene.automatic) : "";
     this.colour(scene);
     showProbe(scene);
     this.swing(this.phase);
@@ -116,7 +116,7 @@ export class View {
       members.paint((slot) =>
         share(values.length > count ? count + slot : surface.lineVertices[slot]),
       );
-      showLegend(state, contour, values, count);
+      showLegend(state, contour, values, surface);
     } else {
       body.paint(() => NaN);
       members.paint(() => NaN);
@@ -154,7 +154,7 @@ export class View {
   decorate() {
     if (!this.scene) return;
     const { body, members } = this.scene.model;
-    for (const flock of this.scene.flocks) flock.follow(body, this.stage.pixel);
+    for (const flock of this.scene.flocks) flock.follow(this.scene.model, this.stage.pixel);
     const isStill = this.phase === null && !this.stage.isDragging;
     pin(marks(this.scene, this.phase), this.stage, isStill ? [body.faces, members.mesh] : []);
   }
@@ -188,6 +188,7 @@ function marks({ state, model, contour, scale, motion, probed }, phase) {
     kind: "trouble",
     text: `Stopped at ${spot.name}`,
     position: place(spot),
+    isInside: spot.isInside,
   }));
   const range = contour?.extremes.map((peak) => peak.value) ?? [];
   if (contour && state.hasExtremes && !isUniform(range)) {

@@ -66,8 +66,8 @@ pub struct Load {
 /// The cross-sections of the beams.
 #[derive(Default)]
 pub struct Beams {
-    /// Rising: each beam, with the number of its section.
-    pub elements: Vec<[u32; 2]>,
+    /// Rising: each beam, the number of its section, and a bit for each end that is released.
+    pub elements: Vec<[u32; 3]>,
     /// For each of those, the direction that its first axis is nearest to.
     pub directions: Vec<[f64; 3]>,
     /// The number of a section, and the two ends of a straight wall in it.
@@ -125,12 +125,10 @@ impl Results {
         let vectors = self.setup_rows::<f64, 3>("load_vectors")?;
         let load = |(place, [_, _, kind, item, face]): (usize, [u32; 5])| {
             let kind = *LoadKind::ALL.get(kind as usize)?;
-            let face = (face as usize).checked_sub(1);
-            let fits = match kind {
-                _ if kind.is_of_volume() => true,
-                _ if kind.is_nodal() => (item as usize) < node_count,
-                _ => face < Some(kinds.get(item as usize)?.face_count()),
-            };
+            let is_of_element = !kind.is_nodal() && !kind.is_of_volume();
+            let face_count = if is_of_element { kinds.get(item as usize)?.face_count() } else { 0 };
+            let face = (face as usize).checked_sub(1).filter(|&face| face < face_count);
+            let fits = !kind.is_nodal() || (item as usize) < node_count;
             fits.then_some(Load { kind, item, face, vector: *vectors.get(place)? })
         };
         let loads: Option<_> = self.in_step("loads", step)?.into_iter().map(load).collect();

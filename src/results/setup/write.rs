@@ -8,6 +8,7 @@ use hdf5::{File, Group, H5Type};
 use nalgebra::Vector3;
 
 use super::{GROUP, Load, LoadKind, walls};
+use crate::model::constraints::Effect;
 use crate::model::{
     Conditions, Course, DistributedLoad, Dof, Model, Prescribed, Sense, Spread, Transfer,
 };
@@ -157,7 +158,10 @@ fn resultant(model: &Model, spread: &Spread, element: u32) -> Vector3<f64> {
 
 fn write_beams(group: &Group, model: &Model) -> Result<()> {
     let (mut beams, mut directions, mut shapes) = (Vec::new(), Vec::new(), Vec::new());
-    let mut numbers = BTreeMap::new();
+    let (mut numbers, mut released) = (BTreeMap::new(), BTreeMap::<u32, u32>::new());
+    for hinge in model.constraints.offsets.iter().filter(|it| matches!(it.effect, Effect::Hinge)) {
+        *released.entry(hinge.element).or_default() |= 1 << hinge.place;
+    }
     for (element, &place) in (0..).zip(&model.sections.section_of) {
         let Some(properties) = model.sections.of(element).map(|it| &it.properties) else {
             continue;
@@ -175,7 +179,7 @@ fn write_beams(group: &Group, model: &Model) -> Result<()> {
             }
             shapes.len() as u32 - 1
         });
-        beams.push([element, *number]);
+        beams.push([element, *number, released.get(&element).copied().unwrap_or(0)]);
         directions.push(direction);
     }
     table(group, "beams", beams.into_iter())?;
