@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use corbel_kernels::dof::TEMPERATURE;
 use corbel_kernels::element::Axes;
 use serde::Serialize;
 
@@ -66,7 +67,7 @@ pub fn of(
             let kind = if place < 3 { Kind::Translation } else { Kind::Rotation };
             add(kind, &[node], axes.column(place % 3).into());
         }
-        if dofs >> 11 != 0 {
+        if dofs >> TEMPERATURE != 0 {
             add(Kind::Temperature, &[node], [0.0; 3]);
         }
     }

@@ -97,7 +97,11 @@ A frame of I-sections, boxes and a pipe, with a hinge and a tie
 1, 1, 6
 5, 1, 6
 7, 1, 6
-""" + step("*STATIC", "*CLOAD\n3, 3, -60000.\n2, 1, 8000.\n6, 6, 1e6\n*DLOAD\nRAIL, PZ, -2.")
+""" + step(
+    "*STATIC",
+    "*BOUNDARY\n5, 3, 3, -2.",
+    "*CLOAD\n3, 3, -60000.\n2, 1, 8000.\n6, 6, 1e6\n*DLOAD\nRAIL, PZ, -2.",
+)
 
 
 def overloaded():

@@ -219,6 +219,7 @@ def test_each_member_of_a_frame_has_its_own_value(page, tmp_path):
     page.open(job.page)
     page.set("variable", "SF1")
     assert sum(colours(page)) > 2000
+    assert {"Prescribed motion, 2", "Moment, 1e6"} < set(page.each("#key li"))
     page.set("node", "6")
     ends = {row[:2]: row[3] for row in job.extract("SF1", at="element-nodes")}
     expected = [job.at_nodes("SF1")["6"], ends["3", "2"], ends["6", "2"]]

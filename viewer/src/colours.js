@@ -4,7 +4,7 @@ import { DoubleSide, ShaderMaterial, Vector3 } from "three";
 
 // prettier-ignore
 export const CONTOURS = [
-  "#2c46c9", "#2f7bef", "#22aaf2", "#1ed0d8", "#2fdfa3", "#5fe463",
+  "#3b52e0", "#3585f5", "#25b0f4", "#1ed0d8", "#2fdfa3", "#5fe463",
   "#a4e63c", "#e0e034", "#fbc02d", "#fb8f1f", "#f05a14", "#cf1b12",
 ];
 

@@ -53,7 +53,8 @@
  */
 
 /**
- * @typedef {"translation" | "rotation" | "temperature" | "force" | "moment" | "nodalHeat" |
+ * @typedef {"translation" | "rotation" | "temperature" | "force" | "moment" | "motion" |
+ *   "turning" | "nodalHeat" |
  *   "distributed" | "flux" | "film" | "radiation" | "body" | "bodyHeat"} GlyphKind
  * @typedef {{kind: GlyphKind, count: number, anchors: ArrayId, vectors: ArrayId}} Glyphs
  */

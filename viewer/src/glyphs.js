@@ -39,6 +39,8 @@ const STYLES = {
   temperature: ["Temperature given", "#1d2733", DOT, 7],
   force: ["Force", "#a3129b", ARROW, 56],
   moment: ["Moment", "#5b21b6", TWO_HEADS, 56],
+  motion: ["Prescribed motion", "#c2570c", ARROW, 56],
+  turning: ["Prescribed rotation", "#7c3a0a", TWO_HEADS, 56],
   nodalHeat: ["Heat at a node", "#a3129b", DOT, 10],
   distributed: ["Distributed load", "#d945b8", ARROW, 32],
   flux: ["Heat flux", "#d945b8", DOT, 7],
@@ -122,7 +124,7 @@ class Flock extends Group {
       return { vertices, direction, length, startsThere: out && !this.isSupport };
     });
     const largest = signs.reduce((most, sign) => Math.max(most, sign.length), 0);
-    const isSized = kind === "force" || kind === "moment";
+    const isSized = ["force", "moment", "motion", "turning"].includes(kind);
     // The resultant on a face grows with the face, so its length would mislead.
     for (const sign of signs)
       sign.length = isSized ? 0.4 + (0.6 * sign.length) / (largest || 1) : 1;

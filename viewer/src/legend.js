@@ -29,7 +29,7 @@ export function rangeOf(state) {
     .map((it) => it.value);
   const [low, high] = [state.low ?? Math.min(...peaks), state.high ?? Math.max(...peaks)];
   const only = state.low ?? state.high ?? low;
-return isUniform([low, high]) ? [only, only] : [low, high];
+  return isUniform([low, high]) ? [only, only] : [low, high];
 }
 
 /** @param {number[]} range */

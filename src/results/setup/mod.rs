@@ -19,6 +19,9 @@ const GROUP: &str = "/mesh/setup";
 pub enum LoadKind {
     Force,
     Moment,
+    /// A displacement, a velocity or an acceleration that is prescribed, and is not zero.
+    Motion,
+    Turning,
     NodalHeat,
     /// On a face or an edge, or along a beam.
     Distributed,
@@ -30,9 +33,11 @@ pub enum LoadKind {
 }
 
 impl LoadKind {
-    const ALL: [Self; 9] = [
+    const ALL: [Self; 11] = [
         Self::Force,
         Self::Moment,
+        Self::Motion,
+        Self::Turning,
         Self::NodalHeat,
         Self::Distributed,
         Self::Flux,
@@ -113,7 +118,7 @@ impl Results {
         below(self.elements()?.kinds.len(), elements.iter().copied()).map(|()| elements)
     }
 
-    /// Each node that the deck holds in a step, with bit d set for its degree of freedom d.
+    /// Each node that the deck holds still or at a temperature in a step, with bit d set for its degree of freedom d.
     pub fn supports_in(&self, step: usize) -> Result<Vec<[u32; 2]>> {
         let rows = self.in_step::<4>("supports", step)?;
         below(self.nodes()?.len(), rows.iter().map(|(_, row)| row[2]))?;

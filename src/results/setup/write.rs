@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use corbel_kernels::dof::TEMPERATURE;
 use corbel_kernels::element::{Attachment, ElementLoad};
 use corbel_kernels::section::Layout;
 use hdf5::{File, Group, H5Type};
@@ -10,7 +11,7 @@ use nalgebra::Vector3;
 use super::{GROUP, Load, LoadKind, walls};
 use crate::model::constraints::Effect;
 use crate::model::{
-    Conditions, Course, DistributedLoad, Dof, Model, Prescribed, Sense, Spread, Transfer,
+    Conditions, Course, DistributedLoad, Dof, Model, Prescribed, Sense, Spread, Support, Transfer,
 };
 use crate::results::hdf::{self, Result};
 
@@ -28,7 +29,11 @@ pub fn write(file: &File, model: &Model) -> Result<()> {
     });
     table(&group, "absent", absent.into_iter().map(|([first, last], it)| [first, last, it]))?;
     let row = |([first, last], (node, dofs)): ([u32; 2], _)| [first, last, node, dofs];
-    table(&group, "supports", runs(model, supports).into_iter().map(row))?;
+    table(
+        &group,
+        "supports",
+        runs(model, |conditions| supports(model, conditions)).into_iter().map(row),
+    )?;
 
     let loads = runs(model, |conditions| loads(model, conditions));
     let row = |&([first, last], Load { kind, item, face, .. }): &([u32; 2], Load)| {
@@ -64,15 +69,50 @@ fn runs<T: PartialEq>(model: &Model, rows: impl Fn(&Conditions) -> Vec<T>) -> Ve
     runs.into_iter().flat_map(each).collect()
 }
 
-fn supports(conditions: &Conditions) -> Vec<(u32, u32)> {
+/// What the deck itself prescribes, each with the size of its motion if it moves its node.
+fn prescribed<'a>(
+    model: &'a Model,
+    conditions: &'a Conditions,
+) -> impl Iterator<Item = (Dof, Option<f64>)> + 'a {
+    use Prescribed::*;
+    conditions.supports.iter().chain(&conditions.implied).filter_map(
+        |&Support { dof, motion, .. }| {
+            let value = match motion {
+                Steadied | Swaying | Idle => return None,
+                Fixed => 0.0,
+                Displacement(value) | Velocity(value) | Acceleration(value) | User(value) => value,
+            };
+            Some((
+                dof,
+                (value != 0.0 && model.mesh.role(dof.node).sense(dof.dof).is_some())
+                    .then_some(value),
+            ))
+        },
+    )
+}
+
+fn supports(model: &Model, conditions: &Conditions) -> Vec<(u32, u32)> {
     let mut held = BTreeMap::new();
-    for support in conditions.supports.iter().chain(&conditions.implied) {
-        if !matches!(support.motion, Prescribed::Steadied | Prescribed::Swaying | Prescribed::Idle)
-        {
-            *held.entry(support.dof.node).or_default() |= 1u32 << support.dof.dof;
-        }
+    for (Dof { node, dof }, _) in prescribed(model, conditions).filter(|it| it.1.is_none()) {
+        *held.entry(node).or_default() |= 1u32 << dof;
     }
     held.into_iter().collect()
+}
+
+/// A value in a degree of freedom as a global vector, of the first kind along an axis and the second about it.
+fn at_node(
+    model: &Model,
+    Dof { node, dof }: Dof,
+    value: f64,
+    [along, about]: [LoadKind; 2],
+) -> Option<(LoadKind, Vector3<f64>)> {
+    let vector = |axis| model.mesh.axes_at(node).column(axis) * value;
+    match model.mesh.role(node).sense(dof) {
+        Some(Sense::Along(axis)) => Some((along, vector(axis))),
+        Some(Sense::About(axis)) => Some((about, vector(axis))),
+        Some(Sense::Against(axis)) => Some((about, -vector(axis))),
+        None => (dof >= TEMPERATURE).then(|| (LoadKind::NodalHeat, Vector3::zeros())),
+    }
 }
 
 /// Those that act at the end of a step, summed where they share a place.
@@ -81,14 +121,11 @@ fn loads(model: &Model, conditions: &Conditions) -> Vec<Load> {
     let mut add = |kind, item, face, vector| *sums.entry((kind, item, face)).or_default() += vector;
     let groups = conditions.each_case().flat_map(|(_, case)| &case.loads);
     for (_, loads) in groups.filter(|(course, _)| *course != Course::Fading) {
-        for &(Dof { node, dof }, value) in loads.concentrated().filter(|load| load.1 != 0.0) {
-            let along = |axis| model.mesh.axes_at(node).column(axis) * value;
-            match model.mesh.role(node).sense(dof) {
-                Some(Sense::Along(axis)) => add(LoadKind::Force, node, None, along(axis)),
-                Some(Sense::About(axis)) => add(LoadKind::Moment, node, None, along(axis)),
-                Some(Sense::Against(axis)) => add(LoadKind::Moment, node, None, -along(axis)),
-                None if dof >= 11 => add(LoadKind::NodalHeat, node, None, Vector3::zeros()),
-                None => {}
+        for &(dof, value) in loads.concentrated().filter(|load| load.1 != 0.0) {
+            if let Some((kind, vector)) =
+                at_node(model, dof, value, [LoadKind::Force, LoadKind::Moment])
+            {
+                add(kind, dof.node, None, vector);
             }
         }
         for spread in loads.distributed.iter().filter(|spread| spread.scale != 0.0) {
@@ -101,6 +138,12 @@ fn loads(model: &Model, conditions: &Conditions) -> Vec<Load> {
             for &element in &spread.elements {
                 add(kind, element, face, resultant(model, spread, element));
             }
+        }
+    }
+    for (dof, value) in prescribed(model, conditions) {
+        let kinds = [LoadKind::Motion, LoadKind::Turning];
+        if let Some((kind, vector)) = value.and_then(|value| at_node(model, dof, value, kinds)) {
+            add(kind, dof.node, None, vector);
         }
     }
     for exchange in &conditions.exchanges {
