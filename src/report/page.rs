@@ -27,7 +27,8 @@ const LIBRARIES: &[(&str, &str)] = &[
     ("uplot", embed!("vendor/uPlot.esm.js")),
 ];
 
-const STYLES: &str = concat!(embed!("vendor/uPlot.min.css"), "\n", embed!("style.css"));
+const STYLES: &str =
+    concat!(embed!("vendor/uPlot.min.css"), "\n", embed!("page.css"), embed!("view.css"));
 
 const LICENCES: &str = concat!(
     "three.js\n\n",

@@ -7,6 +7,10 @@ import { components, framesOf } from "./data.js";
 
 /** The share of the model's size that the largest displacement is drawn as. */
 const SHOWN_SHARE = 0.08;
+/** The most radians that a rotation is magnified to. */
+const SHOWN_ANGLE = 1;
+/** What needs to be magnified more than this is no motion. */
+const ROUND_OFF = 1e13;
 
 /** The diagonal of the box round some positions. @param {Float32Array} positions */
 export function sizeOf(positions) {
@@ -76,13 +80,10 @@ export class Motion {
   }
 }
 
-/** @param {Frame} frame */
-function largestDisplacement(frame) {
-  const translations = frame.fields.filter(({ name }) => /^U( magnitude|[123])$/.test(name));
-  return Math.max(
-    0,
-    ...translations.flatMap((it) => it.extremes.map(({ value }) => Math.abs(value))),
-  );
+/** @param {Frame[]} frames @param {RegExp} names */
+function largest(frames, names) {
+  const fields = frames.flatMap((frame) => frame.fields.filter(({ name }) => names.test(name)));
+  return Math.max(0, ...fields.flatMap((it) => it.extremes.map(({ value }) => Math.abs(value))));
 }
 
 /**
@@ -93,8 +94,13 @@ function largestDisplacement(frame) {
  */
 export function automaticScale(step, frame, size) {
   const frames = step.kind === "time" ? framesOf(step.number) : [frame];
-  const scale = (SHOWN_SHARE * size) / Math.max(...frames.map(largestDisplacement));
+  // A beam that only twists has translations too, but they are round-off.
+  const scale = Math.min(
+    (SHOWN_SHARE * size) / largest(frames, /^U( magnitude|[123])$/),
+    SHOWN_ANGLE / largest(frames, /^UR[123]$/),
+  );
   const least = step.isFinite && !step.isPerturbation ? 20 : 1;
-  if (!Number.isFinite(scale) || (step.kind === "time" && scale < least)) return 1;
+  if (!Number.isFinite(scale) || (step.kind === "time" && (scale < least || scale > ROUND_OFF)))
+    return 1;
   return Number(scale.toPrecision(2));
 }

@@ -153,10 +153,9 @@ export class View {
   /** Places what depends on the camera. */
   decorate() {
     if (!this.scene) return;
-    const { body, members } = this.scene.model;
     for (const flock of this.scene.flocks) flock.follow(this.scene.model, this.stage.pixel);
     const isStill = this.phase === null && !this.stage.isDragging;
-    pin(marks(this.scene, this.phase), this.stage, isStill ? [body.faces, members.mesh] : []);
+    pin(marks(this.scene, this.phase), this.stage, isStill ? [this.scene.model.body.faces] : []);
   }
 }
 
