@@ -101,16 +101,17 @@ pub struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     /// `may_shed` says that a body may end with no force at all, by expanding, growing or losing its initial stress.
+    /// If it `may_warm`, the guess does not show by how much.
     pub fn new(
         (step, length): (&'a Step, f64),
         mut scales: Scales,
         (guess, typical_stiffness): (Measures, f64),
-        [may_shed, is_last_chance]: [bool; 2],
+        [may_shed, may_warm, is_last_chance]: [bool; 3],
     ) -> Self {
         scales.displacement = scales.displacement.max(guess.displacement);
         // Finite strains carry the round-off of the positions, however small they are.
-        let moving_force =
-            typical_stiffness * (scales.displacement + f64::from(step.is_finite) * 1e-2 * length);
+        let moving_force = typical_stiffness
+            * (scales.displacement + f64::from(step.is_finite || may_warm) * 1e-2 * length);
         let shed = f64::from(may_shed) * 1e-4 * guess.flux.overall;
         let least_force =
             (1e-10 * moving_force).max(MINOR * scales.force).max(shed).max(f64::MIN_POSITIVE);
@@ -186,14 +187,17 @@ impl<'a> Judge<'a> {
     /// Adds an iteration.
     pub fn assess(&mut self, measures: Measures, is_direct: bool) -> Verdict {
         self.history.push(self.sizes(&measures));
-        self.last = measures;
+        let before = std::mem::replace(&mut self.last, measures);
         // Where a mechanism is held still, any force beyond round-off may be a load that drives it.
         let is_resisted =
             measures.unresisted <= (EXACT_RESIDUAL * self.force()).max(1e-14 * self.moving_force);
         if self.step.is_linear {
             self.assess_linear(is_resisted, is_direct)
         } else {
-            self.assess_nonlinear(is_resisted)
+            self.assess_nonlinear(
+                is_resisted
+                    && measures.others.have_converged(&before.others, &self.step.controls.fields),
+            )
         }
     }
 
@@ -240,10 +244,11 @@ impl<'a> Judge<'a> {
         let (fluxes, fields) = (self.fluxes(measures.flux), &self.step.controls.fields);
         (0..2)
             .all(|field| measures.residual[field] <= fields[field].linear_residual * fluxes[field])
-            && measures.others.pass_alone(&fields[0])
+            && measures.others.pass_alone(fields)
     }
 
-    fn assess_nonlinear(&mut self, is_resisted: bool) -> Verdict {
+    /// It `may_end` unless a mechanism is driven, or another field has yet to converge.
+    fn assess_nonlinear(&mut self, may_end: bool) -> Verdict {
         let (controls, count, fluxes) =
             (&self.step.controls, self.iterations(), self.fluxes(self.last.flux));
         // What round-off leaves cannot be improved on, however small the forces are.
@@ -259,10 +264,7 @@ impl<'a> Judge<'a> {
         let is_balanced = excess <= 1.0 && self.is_close(self.last.correction, self.last.change);
         let is_exact = is_noise
             || (0..2).all(|field| residuals[field] <= controls.fields[field].linear_residual);
-        if is_resisted
-            && (is_exact || is_balanced)
-            && self.last.others.have_converged(&controls.fields[0])
-        {
+        if may_end && (is_exact || is_balanced) {
             return Verdict::Converged;
         }
         let most = controls.most_iterations as usize;

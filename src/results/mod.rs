@@ -20,6 +20,7 @@ pub mod setup;
 mod slabs;
 mod stack;
 mod store;
+mod temperatures;
 pub mod xdmf;
 
 pub use batch::Batch;
@@ -32,6 +33,7 @@ pub use reader::Results;
 pub use resume::Kept;
 pub use slabs::{Slab, Slabs};
 pub use store::{Store, reserve_space};
+pub use temperatures::Temperatures;
 
 use crate::model::variable::{Site, Variable};
 use hdf::Result;

@@ -2,26 +2,24 @@
 
 use std::collections::BTreeMap;
 
-use corbel_kernels::element::{Family, Space};
-use corbel_kernels::material::StressState;
-use corbel_kernels::tensor::SymTensor;
-use nalgebra::Matrix3;
+use corbel_kernels::dof::TEMPERATURE;
+use corbel_kernels::element::Physics;
 
-use super::Context;
-use super::material_axes::points_of;
 use super::stored_temperatures::matched;
 use super::timeline::Timeline;
-use crate::deck::diagnostic::{Checked, Report};
-use crate::deck::draft::{StepDraft, StressDraft, ValueDraft};
-use crate::deck::source::Location;
+use super::{Context, profiles};
+use crate::deck::diagnostic::Report;
+use crate::deck::draft::{StepDraft, TemperatureFile, ValueDraft};
+
 use crate::model::{Initial, NodalFields, NodalValue, StoredTemperatures};
 
 /// What the steps so far have given, by node and variable.
 pub type InForce = BTreeMap<(u32, u32), NodalValue>;
 
+/// A temperature comes with all that `fields` have across a shell.
 fn given(
     drafts: &[ValueDraft],
-    timeline: &Timeline<'_>,
+    (timeline, fields): (&Timeline<'_>, &NodalFields),
     context: &Context<'_>,
     report: &mut Report,
 ) -> InForce {
@@ -37,130 +35,137 @@ fn given(
             continue;
         };
         let used = nodes.iter().filter(|&&node| !context.mesh.dofs[node as usize].is_empty());
-        values.extend(
-            used.map(|&node| ((node, variable), NodalValue { node, variable, value, amplitude })),
-        );
+        for &node in used {
+            values.insert((node, variable), NodalValue { node, variable, value, amplitude });
+            if variable > 0
+                || (fields.across == 0 && draft.further.is_empty())
+                || !context.sound_mesh
+            {
+                continue;
+            }
+            let further = (!draft.further.is_empty()).then(|| {
+                profiles::further_values(
+                    node,
+                    (draft.value, &draft.further),
+                    draft.nodes.at,
+                    context,
+                )
+            });
+            let Some(mut further) =
+                report.accept(further.transpose()).map(Option::unwrap_or_default)
+            else {
+                break;
+            };
+            // An amplitude that replaces the temperature leaves it uniform.
+            further.truncate(if value == draft.value { usize::MAX } else { 0 });
+            further.resize(fields.across, 0.0);
+            values.extend((NodalFields::ACROSS..).zip(further).map(|(variable, value)| {
+                ((node, variable), NodalValue { node, variable, value, amplitude })
+            }));
+        }
     }
     values
 }
 
-pub fn initial(timeline: &Timeline<'_>, context: &Context<'_>, report: &mut Report) -> Initial {
-    let draft = context.definitions.draft;
-    let all = draft.initial.values.iter().chain(draft.steps.iter().flat_map(|step| &step.values));
-    let width = all.map(|value| value.variable as usize + 1).max().unwrap_or(0);
-    let has_file = draft.initial.temperature_file.is_some()
-        || draft.steps.iter().any(|step| step.temperature_file.is_some());
-    let width = width.max(usize::from(has_file));
-    let mut fields = NodalFields { width, values: vec![0.0; width * context.mesh.nodes.len()] };
-    for (node, (_, value)) in
-        draft.initial.temperature_file.iter().flat_map(|file| matched(file, context, report))
-    {
-        fields.values[node as usize * width] = value;
-    }
-    for given in given(&draft.initial.values, timeline, context, report).values() {
-        fields.values[given.node as usize * width + given.variable as usize] = given.value;
-    }
-
-    let mut stresses = BTreeMap::new();
-    for (elements, stress) in &draft.initial.stresses {
-        let outcome = context.definitions.names.elements.members(0, elements).and_then(|members| {
-            members.iter().try_for_each(|&element| {
-                let points = context.mesh.kinds[element as usize].point_count();
-                let values = stresses.entry(element).or_insert_with(|| vec![[0.0; 6]; points]);
-                set_stress(stress, element, values, elements.at, context)
+/// What the last frame of a file gives the nodes that have these rows in it.
+fn last_stored(
+    file: &TemperatureFile,
+    nodes: &BTreeMap<u32, [u32; 2]>,
+    fields: &NodalFields,
+) -> Vec<NodalValue> {
+    let of_node = |(&node, &rows): (&u32, &[u32; 2])| {
+        fields.temperature_variables().enumerate().filter_map(move |(level, variable)| {
+            Some(NodalValue {
+                node,
+                variable,
+                value: file.found.as_ref()?.last.mean(rows, level)?,
+                amplitude: None,
             })
-        });
-        report.accept(outcome);
-    }
-    Initial {
-        fields,
-        stresses,
-        states: super::user::initial_states(context, report),
-        velocities: super::masses::initial_velocities(context, report),
+        })
+    };
+    nodes.iter().flat_map(of_node).collect()
+}
+
+/// Zeros, with room for all that the deck gives and the job solves for.
+fn blank(context: &Context<'_>) -> NodalFields {
+    let (draft, mesh, is_coupled) =
+        (context.definitions.draft, context.mesh, context.definitions.regime.is_coupled());
+    let all =
+        || draft.initial.values.iter().chain(draft.steps.iter().flat_map(|step| &step.values));
+    let files = || {
+        draft
+            .initial
+            .temperature_file
+            .iter()
+            .chain(draft.steps.iter().flat_map(|step| &step.temperature_file))
+    };
+    let width = all()
+        .map(|value| value.variable as usize + 1)
+        .fold(usize::from(files().next().is_some() || is_coupled), usize::max);
+    let is_layered = all().any(|value| !value.further.is_empty())
+        || files().flat_map(|file| &file.found).any(|found| found.last.is_layered());
+    let across = if is_layered { profiles::most_further(context) } else { 0 };
+    let conductors = mesh
+        .kinds
+        .iter()
+        .zip(mesh.connectivity.iter())
+        .filter(|(kind, _)| is_coupled && kind.physics() == Physics::Coupled);
+    let counts = conductors.map(|(_, nodes)| {
+        mesh.dofs[nodes[0] as usize].iter().filter(|&dof| dof >= TEMPERATURE).count()
+    });
+    let solved = counts.fold(usize::from(is_coupled), usize::max);
+    NodalFields {
+        width,
+        values: vec![0.0; width * mesh.nodes.len()],
+        solved,
+        across,
+        further: vec![0.0; (solved + across) * mesh.nodes.len()],
     }
 }
 
-fn set_stress(
-    draft: &StressDraft,
-    element: u32,
-    values: &mut [[f64; 6]],
-    at: Location,
+fn initial_fields(
+    timeline: &Timeline<'_>,
     context: &Context<'_>,
-) -> Checked<()> {
-    let (mesh, kind) = (context.mesh, context.mesh.kinds[element as usize]);
-    let misfit = |what: &str| {
-        let cause =
-            format!("element {} ({}) {what}", mesh.element_name(element as usize), kind.name());
-        Err(at.error(cause, "check the element's type against the data"))
-    };
-    if !matches!(kind.family(), Family::Solid | Family::Truss) {
-        return misfit("takes no initial stress");
-    }
-    let section = context.sections.of(element);
-    if section.is_some_and(|section| {
-        section.material.user.as_ref().is_some_and(|user| user.energy.is_some())
-    }) {
-        return misfit("takes no initial stress, since a user subroutine gives its strain energy");
-    }
-    let is_global = matches!(draft, StressDraft::AtPoint(..) | StressDraft::Geostatic { .. });
-    if is_global
-        && section
-            .and_then(|section| section.user.as_ref())
-            .is_some_and(|user| user.orientation.is_some())
+    report: &mut Report,
+) -> NodalFields {
+    let (initial, mut fields) = (&context.definitions.draft.initial, blank(context));
+    let stored = initial
+        .temperature_file
+        .as_ref()
+        .map(|file| last_stored(file, &matched(file, context, report), &fields));
+    for given in stored
+        .into_iter()
+        .flatten()
+        .chain(given(&initial.values, (timeline, &fields), context, report).into_values())
     {
-        return misfit("takes initial stress only in its material axes, since ORIENT gives those");
+        *fields.value_mut(given.node, given.variable) = given.value;
     }
-    let components = kind.stress_components();
-    let in_material_axes = |global: Matrix3<f64>, position| {
-        let orientation = context.sections.orientation(element);
-        let axes = orientation.map_or(Matrix3::identity(), |own| own.at(position));
-        let local = axes.transpose() * global * axes;
-        [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)].map(|place| local[place])
-    };
-    match *draft {
-        StressDraft::Uniform(ref given) => {
-            if given.iter().skip(components.len()).any(|&extra| extra != 0.0) {
-                return misfit(&format!("has only {} components of stress", components.len()));
-            }
-            let mut stress = [0.0; 6];
-            components.iter().zip(given).for_each(|(&place, &value)| stress[place] = value);
-            values.fill(stress);
-        }
-        StressDraft::AtPoint(point, _) if point >= values.len() => {
-            return misfit("has no such integration point");
-        }
-        StressDraft::AtPoint(..) if kind.family() == Family::Truss => {
-            return misfit("takes only the stress along its axis, without a point");
-        }
-        StressDraft::AtPoint(_, stress)
-            if (0..6).any(|i| stress[i] != 0.0 && !components.contains(&i)) =>
-        {
-            return misfit("lacks some of these components of stress");
-        }
-        // CalculiX gives these in the global axes.
-        StressDraft::AtPoint(point, stress) => {
-            let position = points_of(element, mesh).nth(point).unwrap_or_default().position;
-            values[point] =
-                in_material_axes(Matrix3::from_fn(|i, j| SymTensor(stress)[(i, j)]), position);
-        }
-        StressDraft::Geostatic { .. } if kind.stress_state() != StressState::Triaxial => {
-            return misfit("cannot hold a geostatic stress");
-        }
-        StressDraft::Geostatic { levels: [[first, low], [second, high]], lateral: [k1, k2] } => {
-            let (axis, shares) = if kind.space() == Space::Spatial {
-                (2, [k1, k2, 1.0])
-            } else {
-                (1, [k1, 1.0, k2])
-            };
-            for (value, point) in values.iter_mut().zip(points_of(element, mesh)) {
-                let vertical =
-                    first + (second - first) * (point.position[axis] - low) / (high - low);
-                let stress = Matrix3::from_diagonal(&shares.into()) * vertical;
-                *value = in_material_axes(stress, point.position);
-            }
+    for (&node, corners) in context
+        .mesh
+        .interpolated
+        .iter()
+        .filter(|_| !initial.values.is_empty() || initial.temperature_file.is_some())
+    {
+        for variable in fields.temperature_variables() {
+            *fields.value_mut(node, variable) =
+                0.5 * (fields.value(corners[0], variable) + fields.value(corners[1], variable));
         }
     }
-    Ok(())
+    for node in 0..if fields.solved > 0 { context.mesh.nodes.len() } else { 0 } {
+        (0..fields.solved).for_each(|level| {
+            fields.solved_mut(node)[level] = fields.temperature(node as u32, level)
+        });
+    }
+    fields
+}
+
+pub fn initial(timeline: &Timeline<'_>, context: &Context<'_>, report: &mut Report) -> Initial {
+    Initial {
+        fields: initial_fields(timeline, context, report),
+        stresses: super::initial_stresses::find(context, report),
+        states: super::user::initial_states(context, report),
+        velocities: super::masses::initial_velocities(context, report),
+    }
 }
 
 /// What changes during a step, and the temperatures that it follows in a file. A general step updates `general`.
@@ -171,7 +176,8 @@ pub fn in_step(
     context: &Context<'_>,
     report: &mut Report,
 ) -> (Vec<NodalValue>, Option<StoredTemperatures>) {
-    let given = given(&step.values, timeline, context, report);
+    let given = given(&step.values, (timeline, initial), context, report);
+    report.accept(super::heat::check_temperatures(step, context));
     if let Some(file) = &step.temperature_file
         && step
             .procedure
@@ -194,13 +200,25 @@ pub fn in_step(
         return (given.into_values().collect(), None);
     }
     let mut changes = InForce::new();
+    // What was given no longer holds once it has been solved for.
+    if step.procedure.is_some_and(|it| it.heat().is_some()) {
+        let is_solved = |given: &&mut NodalValue| {
+            !(1..NodalFields::ACROSS).contains(&given.variable)
+                && context.mesh.dofs[given.node as usize].contains(TEMPERATURE)
+        };
+        general.values_mut().filter(is_solved).for_each(|given| given.amplitude = None);
+    }
     general.retain(|&(node, variable), old| {
-        let is_dropped = step.renewed_variables.contains(&variable);
+        let is_dropped = step.renewed_variables.contains(&if variable < NodalFields::ACROSS {
+            variable
+        } else {
+            0
+        });
         timeline.freeze(&mut old.amplitude);
         if is_dropped {
             changes.insert(
                 (node, variable),
-                NodalValue { value: initial.at(node)[variable as usize], amplitude: None, ..*old },
+                NodalValue { value: initial.value(node, variable), amplitude: None, ..*old },
             );
         } else if old.amplitude.is_some() {
             changes.insert((node, variable), *old);
@@ -210,11 +228,11 @@ pub fn in_step(
     let stored = step.temperature_file.as_ref().and_then(|file| {
         let mut nodes = matched(file, context, report);
         nodes.retain(|&node, _| !given.contains_key(&(node, 0)));
-        for (&node, &(_, value)) in &nodes {
-            changes.remove(&(node, 0));
-            general.insert((node, 0), NodalValue { node, variable: 0, value, amplitude: None });
+        for last in last_stored(file, &nodes, initial) {
+            changes.remove(&(last.node, last.variable));
+            general.insert((last.node, last.variable), last);
         }
-        let nodes = nodes.into_iter().map(|(node, (rows, _))| (node, rows)).collect();
+        let nodes = nodes.into_iter().collect();
         Some(StoredTemperatures { nodes, ..file.found.as_ref()?.history.clone() })
     });
     general.extend(&given);
