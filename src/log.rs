@@ -33,6 +33,7 @@ impl<S: Subscriber> Layer<S> for Logger {
         line.push('\n');
         // A closed pipe or a full disk must not end an analysis from inside the log.
         let _ = match level {
+            Level::ERROR | Level::WARN | Level::INFO if crate::gauge::write_above(&line) => Ok(()),
             Level::ERROR | Level::WARN => std::io::stderr().write_all(line.as_bytes()),
             Level::INFO => std::io::stdout().write_all(line.as_bytes()),
             _ => Ok(()),

@@ -17,6 +17,7 @@ use signal_hook::{flag, low_level};
 
 use crate::checkpoint::Signals;
 use crate::failure::{Failure, Outcome};
+use crate::gauge;
 
 /// Set for the ranks that Corbel starts itself.
 const OWN_LAUNCH: &str = "CORBEL_LAUNCHED_RANKS";
@@ -98,6 +99,10 @@ pub fn supervise(ranks: usize, signals: Signals) -> Outcome<u8> {
                     .chain(defaults(&[("OPENBLAS_NUM_THREADS", "1")])),
             )
             .env(OWN_LAUNCH, ranks.to_string())
+            .env(
+                gauge::TERMINAL_GROUP,
+                gauge::terminal_group().map_or(0, |it| it.as_raw_nonzero().get()).to_string(),
+            )
             // The launcher would otherwise swallow the input of a shell loop that it runs in.
             .stdin(std::process::Stdio::null())
             .process_group(0);

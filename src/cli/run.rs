@@ -16,6 +16,7 @@ use crate::assembly::Domain;
 use crate::checkpoint::{Folder, Keeper, Signals, Start, StartOptions, Watch};
 use crate::cluster::Timer;
 use crate::failure::{Failure, Outcome};
+use crate::gauge;
 use crate::job::Job;
 use crate::linear::{self, Method};
 use crate::log;
@@ -79,6 +80,7 @@ pub fn run(arguments: &Arguments) -> Outcome<u8> {
     end_all_ranks_on_panic(world);
     if world.is_root() {
         log::start();
+        gauge::start(launch::launched_ranks().is_some());
     }
     let watch = Watch::start(signals, world);
     // Ending PETSc is collective, so it must outlast any failure until the ranks have met.

@@ -8,6 +8,7 @@ use super::study::{Kind, Run, Study};
 use super::{cannot_write, plot};
 use crate::failure::{Failure, Outcome};
 use crate::phases::{Phase, Usage};
+use crate::text::{as_cell_text, printable};
 
 /// A run that reached its end.
 pub struct Measured {
@@ -104,11 +105,6 @@ pub fn report(study: &Study) -> Outcome<()> {
     }
 }
 
-/// Without the characters that would drive a terminal, or that XML cannot hold.
-fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}")
-}
-
 fn table(rows: &[Row], columns: &[Column]) -> String {
     let line = |ranks: &str, cell: &dyn Fn(&Column) -> String| {
         let padded =
@@ -134,8 +130,7 @@ fn csv(rows: &[Row]) -> std::io::Result<Vec<u8>> {
     out.write_record(["ranks", "deck", "status"].into_iter().chain(keys))?;
     for (run, measured) in rows {
         let deck = printable(&run.deck.file_name().unwrap_or_default().to_string_lossy());
-        // A spreadsheet would run a cell that starts like a formula.
-        let deck = if deck.starts_with(['=', '+', '-', '@']) { format!("'{deck}") } else { deck };
+        let deck = as_cell_text(&deck);
         let status = if measured.is_some() { "complete" } else { "failed" };
         let values = columns.iter().map(|column| {
             measured.as_ref().map(|run| (column.value)(run).to_string()).unwrap_or_default()

@@ -151,7 +151,7 @@ impl<'a> MatrixFiles<'a> {
             .analysis
             .instances
             .iter()
-            .map(|name| format!("\"{}\"", super::as_cell_text(name).replace('"', "\"\"")))
+            .map(|name| format!("\"{}\"", crate::text::as_cell_text(name).replace('"', "\"\"")))
             .collect();
         self.write(
             [file],

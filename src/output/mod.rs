@@ -93,11 +93,6 @@ struct Text {
     bytes: Vec<u8>,
 }
 
-/// A spreadsheet would run a cell that starts like a formula.
-pub fn as_cell_text(name: &str) -> String {
-    if name.starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name.to_owned() }
-}
-
 pub struct Recorder<'a> {
     domain: &'a Domain,
     job: &'a Job,

@@ -13,6 +13,7 @@ use super::tangent::anchored;
 use super::{Perturbation, Progress};
 use crate::assembly::{Domain, Forces, State};
 use crate::failure::{Failure, Outcome};
+use crate::gauge::{self, Reached};
 use crate::linear::{BlockMatrix, FULL_ACCURACY, LinearSolver, Method, Reuse, System};
 use crate::model::{Course, Instant};
 use crate::output::{Moment, NewFrame};
@@ -323,6 +324,7 @@ impl<'a> Perturbation<'a, '_, '_, '_> {
                 frames += 1;
                 fill(&progress.base(domain), progress, frequency, frame)
             })?;
+            gauge::advance(number, Reached::Share(number as f64 / frequencies.len() as f64), false);
             self.pass(moment)?;
         }
         Ok(frames)

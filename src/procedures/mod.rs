@@ -27,6 +27,7 @@ use tracing::info;
 
 use crate::assembly::{Domain, State};
 use crate::failure::{Failure, Outcome};
+use crate::gauge;
 use crate::linear::Method;
 use crate::model::{Procedure, StepClock};
 use crate::output::{Moment, Recorder};
@@ -149,6 +150,7 @@ pub fn run_steps(
             }
             domain.user.announce(Occasion::StartOfStep, 0);
         }
+        let _bar = gauge::begin_step([index + 1, steps.len()], clock.increment);
         // Films are part of the matrix.
         if step.changes_model || step.procedure.heat().is_some() {
             tangent.forget();

@@ -36,7 +36,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    fn of(procedure: &str) -> Self {
+    pub fn of(procedure: &str) -> Self {
         match procedure {
             "FREQUENCY" => Self::Frequency,
             "BUCKLE" => Self::Buckle,

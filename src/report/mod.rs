@@ -22,8 +22,8 @@ use crate::model::Mesh;
 use crate::results::Results;
 use crate::results::hdf::Result;
 use arrays::Arrays;
-pub use choice::Cap;
 use choice::Step;
+pub use choice::{Cap, Kind};
 use frames::Scenes;
 use messages::Messages;
 

@@ -6,6 +6,7 @@ use corbel_kernels::shape::Cell;
 use super::listing::{Listing, Row};
 use crate::model::variable::Site;
 use crate::model::{Mesh, Size};
+use crate::text::printable;
 
 /// What comes before an element's nodes in a mixed topology. The nodes keep the deck's order.
 /// A user's element shows as its nodes.
@@ -49,11 +50,8 @@ struct Source<'a> {
 
 impl<'a> Source<'a> {
     fn new(file_name: &str, size: &'a Size) -> Self {
-        let escaped_name = file_name
-            .replace('&', "&amp;")
-            .replace('<', "&lt;")
-            .replace('>', "&gt;")
-            .replace(char::is_control, " ");
+        let escaped_name =
+            printable(file_name).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
         Self { escaped_name, size }
     }
 

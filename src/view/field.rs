@@ -13,7 +13,7 @@ use crate::results::hdf::Result;
 use crate::results::{Form, FrameId, Key, Query, Results, Rows};
 
 /// Which of the section points of a shell or a beam gives the value at a node.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Layer {
     /// Whichever has the greatest value there.

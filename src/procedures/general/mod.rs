@@ -6,8 +6,6 @@ mod heat;
 mod stabilisation;
 mod trial;
 
-use std::time::{Duration, Instant as Wall};
-
 use corbel_kernels::element::Vector;
 use tracing::{debug, info, warn};
 
@@ -19,6 +17,7 @@ use super::tangent::Tangent;
 use super::{Keeper, Progress};
 use crate::assembly::{Domain, State};
 use crate::failure::{Failure, Outcome};
+use crate::gauge::{self, Reached};
 use crate::linear::Symmetry;
 use crate::model::{Conditions, General, Step, StepClock};
 use crate::output::{Moment, Recorder};
@@ -26,7 +25,7 @@ use crate::user::Wish;
 
 /// So many increments of a step are logged in full. After them only setbacks are, and progress now and then.
 const LOGGED_INCREMENTS: u64 = 1000;
-const QUIET_TIME: Duration = Duration::from_secs(2);
+
 /// The most that an accurate dynamic increment lengthens the next.
 const DYNAMIC_GROWTH: f64 = 1.25;
 
@@ -68,7 +67,7 @@ pub fn run<'a>(
     if run.progress.clock.increment == 0 && procedure.dynamic.is_some() {
         recorder.start_step(number - 1, run.progress.clock.total_time, &run.progress.state);
     }
-    let (mut last_moment, mut last_word) = (None, Wall::now());
+    let mut last_moment = None;
     while !run.progress.clock.ends_step {
         let (index, number) = (run.progress.clock.step, run.progress.clock.increment + 1);
         let moment = run.increment(recorder).map_err(|failure| {
@@ -79,16 +78,9 @@ pub fn run<'a>(
                 format!("step {} stopped at increment {number}: {}", index + 1, failure.message);
             Failure { message, ..failure }
         })?;
-        if number <= LOGGED_INCREMENTS || moment.ends_step || last_word.elapsed() > QUIET_TIME {
-            match moment.load_factor {
-                Some(factor) => info!("  increment {number}: load factor {factor:.5}"),
-                None => info!(
-                    "  increment {number}: {:.0}% of the step",
-                    100.0 * moment.step_time / procedure.incrementation.period
-                ),
-            }
-            last_word = Wall::now();
-        }
+        let share = Reached::Share(moment.step_time / procedure.incrementation.period);
+        let reached = moment.load_factor.map_or(share, Reached::LoadFactor);
+        gauge::advance(number, reached, number <= LOGGED_INCREMENTS || moment.ends_step);
         super::record(domain, recorder, moment, &run.progress.state)?;
         last_moment = Some(moment);
         keeper(run.progress, recorder)?;

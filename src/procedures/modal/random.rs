@@ -7,6 +7,7 @@ use nalgebra::{Complex, DMatrix, DVector};
 use super::Basis;
 use crate::assembly::RigidField;
 use crate::failure::{Failure, Outcome};
+use crate::gauge::{self, Reached};
 use crate::model::vibration::{BaseMotion, Correlation, Vibration};
 use crate::output::{ModalFields, Moment};
 use crate::procedures::Perturbation;
@@ -202,6 +203,11 @@ impl Perturbation<'_, '_, '_, '_> {
                 abscissa: Some(frequency),
                 ..self.progress.clock.moment(index as u64 + 1, index + 1 == frequencies.len())
             };
+            gauge::advance(
+                moment.increment,
+                Reached::Share((index + 1) as f64 / frequencies.len() as f64),
+                false,
+            );
             let mut parts = vec![(Part::Real, terms.map(|terms| squares(terms, false)))];
             parts.extend(moment.ends_step.then(|| {
                 (Part::Rms, variances.clone().map(|variance| squares(factors(variance), true)))

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Basis, ModalLoads};
 use crate::assembly::{Mode, RigidField, State};
 use crate::failure::Outcome;
+use crate::gauge::{self, Reached};
 use crate::model::vibration::BaseMotion;
 use crate::model::{Analysis, Incrementation, Instant, Procedure, StepClock, amplitude};
 use crate::output::{Moment, NewFrame};
@@ -340,6 +341,7 @@ impl Perturbation<'_, '_, '_, '_> {
             self.recorder.record_with(moment, |frame| {
                 transient.fill(&progress.base(domain), progress, &now, frame)
             })?;
+            gauge::advance(moment.increment, Reached::Share(step_time / period), false);
             self.pass(moment)?;
             (last, time) = (now, step_time);
         }
