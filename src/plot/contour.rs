@@ -43,7 +43,9 @@ impl Contour<'_> {
             .marks
             .each_ref()
             .map(|mark| format!("{} ({})", rounded(mark.value, 6), mark.place.join(", ")));
-        format!("{} from {least} to {greatest}", self.field.name)
+        let remarks: String =
+            self.remarks.iter().map(|it| format!("; {}", it.to_lowercase())).collect();
+        format!("{} from {least} to {greatest}{remarks}", self.field.name)
     }
 
     pub fn png(&self, pixels: [u32; 2]) -> Result<Vec<u8>, png::EncodingError> {

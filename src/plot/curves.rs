@@ -133,10 +133,12 @@ impl Chart {
         page.draw_text(&y_name, &upright, (fine(24), y0.midpoint(y1)))?;
 
         for (((curve, name), colour), row) in self.curves.iter().zip(&names).zip(COLOURS).zip(0..) {
-            let (mut points, style) = (curve.points.clone(), colour.stroke_width(2 * FINE));
+            // Every other one is thinner, so that two which coincide both show.
+            let width = if row % 2 == 0 && names.len() > 1 { 4 * FINE } else { 2 * FINE - 1 };
+            let (mut points, style) = (curve.points.clone(), colour.stroke_width(width));
             if self.is_counted || points.len() <= MOST_DOTS {
                 chart.draw_series(
-                    points.iter().map(|&at| Circle::new(at, 3 * FINE + 2, colour.filled())),
+                    points.iter().map(|&at| Circle::new(at, width + FINE + 2, colour.filled())),
                 )?;
             }
             if !self.is_counted {
