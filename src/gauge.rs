@@ -72,9 +72,9 @@ impl Forecast {
 fn span(seconds: f64) -> String {
     match seconds.round() as u64 {
         seconds @ ..90 => format!("{seconds} s"),
-        ..5400 => format!("{:.0} min", seconds / 60.0),
-        ..172_800 => format!("{:.1} h", seconds / 3600.0),
-        ..8_640_000 => format!("{:.0} days", seconds / 86_400.0),
+        90..5400 => format!("{:.0} min", seconds / 60.0),
+        5400..172_800 => format!("{:.1} h", seconds / 3600.0),
+        172_800..8_640_000 => format!("{:.0} days", seconds / 86_400.0),
         _ => "months".to_owned(),
     }
 }
