@@ -101,6 +101,10 @@ impl Step {
                 }
             }
         }
+        // The start of a step that has one result tells nothing, and would take as long to read.
+        if let [0, _] = frames[..] {
+            frames.remove(0);
+        }
         let modes = span.clone().filter(|&frame| kind.has_modes() && frame > 0);
         Ok(Self {
             number,
