@@ -9,6 +9,7 @@ mod cli;
 mod cluster;
 mod deck;
 mod failure;
+mod gauge;
 mod groups;
 mod job;
 mod linear;
@@ -19,9 +20,13 @@ mod model;
 mod output;
 mod part;
 mod phases;
+mod plot;
 mod procedures;
+mod report;
 mod results;
+mod text;
 mod user;
+mod view;
 
 pub use cli::main;
 #[doc(hidden)]

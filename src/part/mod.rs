@@ -16,8 +16,8 @@ use corbel_kernels::element::{ElementType, Vector};
 use corbel_partition::Lists;
 use serde::{Deserialize, Serialize};
 
-pub use quality::Quality;
-pub use split::{Split, partition};
+pub use quality::{Quality, signature};
+pub use split::{Split, cost, partition};
 pub use unknowns::{ElementOffset, Unknowns};
 
 use crate::model::constraints::NodeAxes;

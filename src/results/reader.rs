@@ -24,7 +24,7 @@ const MOST_NODES: usize = 1 << 16;
 
 pub struct Results {
     /// The file that the mesh is read from.
-    file: File,
+    pub(super) file: File,
     pub frames: Frames,
     pub instances: Vec<String>,
     has_material_axes: OnceCell<bool>,
@@ -112,6 +112,11 @@ impl Results {
 
     pub fn is_complete(&self) -> Result<bool> {
         Ok(hdf::read_text(&self.file, "status")? == super::Status::Complete.name())
+    }
+
+    /// A text attribute of the file or of a step.
+    pub fn text(&self, group: &str, attribute: &str) -> Result<String> {
+        hdf::read_text(&*self.file.group(group)?, attribute)
     }
 
     /// Of the deck that the job last ran.
