@@ -111,6 +111,7 @@ pub fn build_model(
     };
     if regime.has_heat() {
         heat::add_temperatures(regime, &sections, &mut mesh);
+        report.accept(heat::check_conductors(&mesh, &element_lines));
     }
     heat::warn_of_unlike_shells(definitions, (&mesh, &sections), &element_lines, report);
     let errors_before = report.errors();

@@ -145,6 +145,26 @@ fn ties_and_equations_carry_a_temperature_across_whatever_the_nodes_axes() {
 }
 
 #[test]
+fn a_coupled_step_solves_for_a_user_elements_temperature_and_needs_one() {
+    let body = [Mesh::grid("CPS4", [3, 1, 1])];
+    let held = "*BOUNDARY\nBODY, 1, 2\n";
+    let steady = "*STEP\n*COUPLED TEMPERATURE-DISPLACEMENT, STEADY STATE";
+    let deck = conductors(&body, 0.0)
+        + &step(
+            steady,
+            &format!("{held}BODY_X0, 11, 11, 2.\nBODY_X1, 11, 11, 20.\n*NODE FILE\nNT\n"),
+        );
+    for ranks in ["--ranks 1", "--ranks 3"] {
+        let found = solved(&deck, &routine("uel", CONDUCTOR), ranks).extract("NT");
+        found.assert_field(&body[0].positions, |x| [2.0 + 18.0 * x[0]], EXACT, ranks);
+    }
+    let spring = "*USER ELEMENT, TYPE=U2, NODES=1\n1\n*ELEMENT, TYPE=U2, ELSET=ONE\n>99, 1\n*UEL PROPERTY, ELSET=ONE\n";
+    let material = "*MATERIAL, NAME=MATERIAL\n*ELASTIC\n1., 0.\n*CONDUCTIVITY\n1.\n";
+    let deck = body[0].cards() + spring + material + &step(steady, held);
+    assert_blames(&deck, ["nothing conducts"].into_iter());
+}
+
+#[test]
 fn a_tie_to_nodes_of_which_only_some_have_the_field_is_refused() {
     let bodies = separate([
         Mesh::grid("CPS4", [1, 1, 1]),

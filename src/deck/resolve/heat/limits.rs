@@ -120,6 +120,17 @@ fn check_elements(
     found.map_or(Ok(()), |(kind, at)| Err(at.error(format!("{} {cause}", kind.name()), mend)))
 }
 
+/// A user element keeps the stress elements beside it from conducting, which may leave a job nothing that does.
+pub fn check_conductors(mesh: &Mesh, element_lines: &[Location]) -> Checked<()> {
+    let conducts = || mesh.dofs.iter().any(|dofs| dofs.contains(TEMPERATURE));
+    let user = mesh.kinds.iter().position(|kind| kind.user().is_some()).filter(|_| !conducts());
+    refuse([(
+        user.map(|element| element_lines[element]),
+        "nothing conducts: this user element has no temperature, and no type beside it ends in T",
+        "give those types to the elements that are to conduct",
+    )])
+}
+
 fn check_without_heat(draft: &Draft, report: &mut Report) {
     for (at, what) in &draft.heat.conditions {
         report.add(at.error(

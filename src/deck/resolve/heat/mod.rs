@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use corbel_kernels::element::{FIRST_EDGE, Following};
 
 pub use exchanges::{InForce, surroundings};
-pub use limits::{check_deck, check_temperatures};
+pub use limits::{check_conductors, check_deck, check_temperatures};
 pub use unknowns::{
     add_temperatures, inactive_dofs, interpolate_midsides, leave_out_motion, regime,
     supports_in_effect, warn_of_unlike_shells,
