@@ -4,14 +4,13 @@ mod history;
 mod picture;
 mod shape;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::ArgGroup;
 use tracing::info;
 
-use super::request::{self, Place, refuse};
+use super::request::{self, Place, refuse, save};
 use crate::failure::Outcome;
-use crate::job::put_in_place;
 use crate::model::variable::{Selection, Site};
 use crate::plot::Direction;
 use crate::report::Kind;
@@ -160,17 +159,6 @@ pub fn plot(arguments: &Arguments) -> Outcome<()> {
         save(&out, &bytes)?;
         info!("Wrote {}: {summary}", out.display());
         Ok(())
-    })
-}
-
-fn save(out: &Path, bytes: &[u8]) -> Result<(), Error> {
-    let mut partial = out.as_os_str().to_owned();
-    partial.push(".partial");
-    let partial = Path::new(&partial);
-    std::fs::write(partial, bytes).and_then(|()| put_in_place(partial, out)).or_else(|error| {
-        // The first error is the one to report.
-        let _ = std::fs::remove_file(partial);
-        refuse(format!("cannot write {}: {error}; choose another place with --out", out.display()))
     })
 }
 

@@ -6,11 +6,9 @@ use std::path::PathBuf;
 use tracing::info;
 
 use super::check::bytes;
-use crate::failure::{Failure, Outcome};
-use crate::job::put_in_place;
-use crate::log;
+use super::request;
+use crate::failure::Outcome;
 use crate::report::{Cap, Report};
-use crate::results::Results;
 
 /// Write one HTML file that shows a job's results in 3D, and works offline
 #[derive(clap::Args)]
@@ -35,33 +33,19 @@ fn html_file(name: &str) -> Result<PathBuf, &'static str> {
 }
 
 pub fn report(arguments: &Arguments) -> Outcome<()> {
-    log::start();
-    let with_extension = PathBuf::from(format!("{}.h5", arguments.results.display()));
-    let is_short = !arguments.results.is_file() && with_extension.is_file();
-    let path = if is_short { &with_extension } else { &arguments.results };
     let cap = arguments.frames.map_or(Cap::DEFAULT, |most| Cap::frames(most.get()));
-    let report = Results::open(path)
-        .and_then(|results| Report::of(&results, path, cap))
-        .map_err(|error| Failure::input(format!("cannot report on {}: {error}", path.display())))?;
-
-    let out = arguments.out.clone().unwrap_or_else(|| path.with_extension("html"));
-    let (page, partial) = (report.page(), out.with_extension("html.partial"));
-    std::fs::write(&partial, &page).and_then(|()| put_in_place(&partial, &out)).map_err(
-        |error| {
-            // The first error is the one to report.
-            let _ = std::fs::remove_file(&partial);
-            Failure::input(format!(
-                "cannot write {}: {error}; choose another place with --out",
-                out.display()
-            ))
-        },
-    )?;
-    let [shown, stored] = report.frame_counts();
-    let more = if shown < stored { "; --frames gives more" } else { "" };
-    info!(
-        "Wrote {} ({}), with {shown} of {stored} frames{more}",
-        out.display(),
-        bytes(page.len() as f64)
-    );
-    Ok(())
+    request::read(&arguments.results, "report on", |results, path| {
+        let report = Report::of(results, path, cap)?;
+        let out = arguments.out.clone().unwrap_or_else(|| path.with_extension("html"));
+        let page = report.page();
+        request::save(&out, page.as_bytes())?;
+        let [shown, stored] = report.frame_counts();
+        let more = if shown < stored { "; --frames gives more" } else { "" };
+        info!(
+            "Wrote {} ({}), with {shown} of {stored} frames{more}",
+            out.display(),
+            bytes(page.len() as f64)
+        );
+        Ok(())
+    })
 }

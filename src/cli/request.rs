@@ -1,4 +1,4 @@
-//! Turns the names and numbers that a user asks for into what a results file has. `extract` and `plot` share it.
+//! Turns the names and numbers that a user asks for into what a results file has. The commands that read results share it.
 
 use std::io::ErrorKind;
 use std::ops::RangeInclusive;
@@ -8,6 +8,7 @@ use tracing::warn;
 
 use super::inventory::{no_set, no_variable};
 use crate::failure::{Failure, Outcome};
+use crate::job::put_in_place;
 use crate::log;
 use crate::model::OutputPosition;
 use crate::model::variable::{Selection, Site, Variable, without_rms};
@@ -57,6 +58,18 @@ pub fn read(
         outcome => outcome
             .map_err(|error| Failure::input(format!("cannot {verb} {}: {error}", path.display()))),
     }
+}
+
+/// Leaves the whole file or none.
+pub fn save(out: &Path, bytes: &[u8]) -> Result<(), Error> {
+    let mut partial = out.as_os_str().to_owned();
+    partial.push(".partial");
+    let partial = Path::new(&partial);
+    std::fs::write(partial, bytes).and_then(|()| put_in_place(partial, out)).or_else(|error| {
+        // The first error is the one to report.
+        let _ = std::fs::remove_file(partial);
+        refuse(format!("cannot write {}: {error}; choose another place with --out", out.display()))
+    })
 }
 
 pub fn warn_if_unfinished(results: &Results) -> Result<(), Error> {
