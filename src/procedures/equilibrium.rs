@@ -6,6 +6,8 @@ use std::fmt::Write;
 
 use corbel_kernels::element::Approach;
 
+use corbel_kernels::Flow;
+
 use super::convergence::{Judge, Measures, Scales, Verdict};
 use super::line_search;
 use super::loading::Loading;
@@ -178,12 +180,20 @@ impl Attempt<'_, '_> {
         if self.step.is_linear {
             guess.into_iter().for_each(|guess| self.domain.displace(new, guess));
             self.supports.impose(self.instant, share, &mut new.travel);
+            if self.domain.part.analysis.size.regime.is_coupled()
+                && self.step.procedure.heat().is_none()
+            {
+                // Only a step that conducts evens out the temperatures across a tie.
+                let misfit = self.supports.temperature_misfit(old);
+                new.travel.iter_mut().zip(misfit).for_each(|(value, misfit)| *value -= misfit);
+            }
             new.displacement.clone_from(&new.travel);
             return Ok(None);
         }
         self.supports.advance(new, guess.unwrap_or(&vec![0.0; old.travel.len()]))?;
         if self.step.procedure.heat().is_some() {
-            self.supports.join_temperatures(new);
+            let misfit = self.supports.temperature_misfit(new);
+            self.domain.displace(new, &misfit);
         }
         let gap = self.supports.gap(self.instant, share, &new.travel);
         let [far, moved] = [&gap, &new.travel_since(self.old)]
@@ -215,8 +225,11 @@ impl Attempt<'_, '_> {
         wants_tangent: bool,
     ) -> Result<Balance, Setback> {
         let _phase = if wants_tangent { Phase::Assemble } else { Phase::Recover }.start();
-        // In a step of heat alone the stresses stay as they are.
-        if !self.step.perturbation && self.step.procedure.deforms() {
+        // In a step of heat alone the stresses stay as they are, and a frozen material would miss the change for good.
+        if !self.step.perturbation
+            && self.step.procedure.deforms()
+            && self.circumstances.time.flow != Flow::Frozen
+        {
             self.domain.pass_temperatures(&new.displacement, &mut new.fields);
         }
         let mut matrix = wants_tangent.then(|| self.tangent.blank(self.supports, self.form));

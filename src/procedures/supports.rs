@@ -179,14 +179,14 @@ impl<'a> Supports<'a> {
         motion
     }
 
-    /// Collective. Makes the temperatures of a state meet the constraints. Initial ones need not, and nor need a guess that continues
-    /// from them.
-    pub fn join_temperatures(&self, state: &mut State) {
+    /// Collective. What the temperatures of a state lack to meet the constraints. Initial ones need not, and nor need a guess that
+    /// continues from them.
+    pub fn temperature_misfit(&self, state: &State) -> Vec<f64> {
         let given = self.domain.only_temperatures(&state.travel);
         let mut step = self.domain.only_temperatures(&self.expanded(given.clone()));
         step.iter_mut().zip(given).for_each(|(joined, given)| *joined -= given);
         self.domain.unknowns.update_ghosts(&mut step);
-        self.domain.displace(state, &step);
+        step
     }
 
     /// The owned unknowns of a motion that are solved for, in their own axes, and zeros elsewhere.

@@ -168,6 +168,28 @@ pub fn initial(timeline: &Timeline<'_>, context: &Context<'_>, report: &mut Repo
     }
 }
 
+/// The initial values of the temperatures that an earlier step has solved for, if this one does not.
+fn solved_before<'a>(
+    step: &StepDraft,
+    initial: &'a NodalFields,
+    context: &'a Context<'_>,
+) -> impl Iterator<Item = NodalValue> + 'a {
+    let conducts = |step: &StepDraft| step.procedure.is_some_and(|it| it.heat().is_some());
+    let mut earlier =
+        context.definitions.draft.steps.iter().take_while(|it| !std::ptr::eq(*it, step));
+    let is_due = !conducts(step) && earlier.any(conducts);
+    let nodes =
+        (0..).zip(&context.mesh.dofs).filter(move |(_, dofs)| is_due && dofs.contains(TEMPERATURE));
+    nodes.flat_map(move |(node, _)| {
+        initial.temperature_variables().map(move |variable| NodalValue {
+            node,
+            variable,
+            value: initial.value(node, variable),
+            amplitude: None,
+        })
+    })
+}
+
 /// What changes during a step, and the temperatures that it follows in a file. A general step updates `general`.
 pub fn in_step(
     general: &mut InForce,
@@ -207,6 +229,10 @@ pub fn in_step(
                 && context.mesh.dofs[given.node as usize].contains(TEMPERATURE)
         };
         general.values_mut().filter(is_solved).for_each(|given| given.amplitude = None);
+    }
+    if step.renewed_variables.contains(&0) {
+        changes
+            .extend(solved_before(step, initial, context).map(|it| ((it.node, it.variable), it)));
     }
     general.retain(|&(node, variable), old| {
         let is_dropped = step.renewed_variables.contains(&if variable < NodalFields::ACROSS {

@@ -65,11 +65,12 @@ impl Supports<'_> {
                 rates => Some(rates.map_or(0.0, |rates| rates[order as usize - 1])),
             };
         };
-        let share = if self.step.procedure.heat().is_some() && support.dof.is_temperature() {
-            instant.ramp
-        } else {
-            share
-        };
+        let share =
+            if self.domain.part.analysis.size.regime.has_heat() && support.dof.is_temperature() {
+                instant.ramp
+            } else {
+                share
+            };
         let (time, speed) = (instant.step_time, self.speeds.get(&unknown).copied().unwrap_or(0.0));
         let shape = match (support.amplitude, given - order) {
             (Some(place), _) => self.amplitude((place, order - given), instant, window)?,

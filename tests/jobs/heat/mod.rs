@@ -3,6 +3,7 @@
 mod cavities;
 pub mod coupled;
 mod refusals;
+mod sequences;
 mod shells;
 mod steady;
 mod stress;

@@ -59,6 +59,11 @@ fn so_is_each_fault_of_a_coupled_job() {
             "a perturbation cannot change",
         ),
         (later(STEADY, "*END STEP\n>*STEP\n*FREQUENCY\n1\n".to_owned()), "have yet to feel"),
+        (
+            later(STEADY, format!("*END STEP\n*STEP\n*STATIC\n*MODEL CHANGE, REMOVE\n>{name}\n")),
+            "have yet to feel",
+        ),
+        (later("*STEP\n*STATIC", format!("*CLOAD\n>{name}, 11, 1.\n")), "conducts no heat"),
         (later(STEADY, format!("*CLOAD\n>{name}, 1, 1.\n")), "no mechanical load"),
         (later(coupled::STEADY, format!("*CFLUX\n>{name}, 1, 1.\n")), "is no temperature"),
         (

@@ -113,6 +113,18 @@ fn umat_heats_a_coupled_step_and_its_derivatives_make_newton_exact() {
     assert!(most_iterations(&job) <= 2, "{}", job.read("job.sta"));
 }
 
+#[test]
+fn umat_gets_the_warming_of_a_heat_step_in_the_dynamic_step_after_it() {
+    let body = Mesh::grid("C3D8T", [1; 3]);
+    let law = "ddsdde = 0\ndo i = 1, ntens\nddsdde(i, i) = 1000\nend do\nstress = stress + 1000 * dstran\n\
+        if (dtime > 0) stress(1) = stress(1) - dtemp";
+    let held = format!("*BOUNDARY\n{0}, 1, 3\n{0}, 11, 11, 100.\n", body.name);
+    let steps = step(TRANSIENT, &held) + &step("*STEP\n*DYNAMIC, DIRECT\n0.5, 1.", "*EL FILE\nS\n");
+    let job =
+        solved(&(body.cards() + MATERIAL + "*USER MATERIAL\n" + &steps), &routine("umat", law), "");
+    job.extract("S").assert_uniform(&[-100.0, 0.0, 0.0, 0.0, 0.0, 0.0], EXACT, "S");
+}
+
 /// As phase-field models have it: nothing but the routine's source, 8 − 2θ, fixes the temperature.
 #[test]
 fn hetval_alone_may_fix_a_steady_temperature() {

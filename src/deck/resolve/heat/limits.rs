@@ -58,7 +58,12 @@ pub fn check_deck(
     let mut is_unfelt = false;
     for (step, number) in draft.steps.iter().zip(1..) {
         let Some(procedure) = step.procedure else { continue };
-        let early = (is_unfelt && step.perturbation).then_some(step.at);
+        let changes = step.model_changes.first().map(|change| change.0.at);
+        let early = step
+            .perturbation
+            .then_some(step.at)
+            .or(changes)
+            .filter(|_| is_unfelt && regime.deforms());
         report.accept(refuse([(
             early,
             "the stresses have yet to feel the temperatures of the heat transfer step",
@@ -176,8 +181,15 @@ fn check_step(
             step.element_fluxes.items.iter().chain(&step.surface_fluxes.items).map(|flux| flux.at);
         let exchanges =
             step.exchanges.iter().flat_map(|changes| &changes.items).map(|own| own.target.at);
-        let mut fluxes =
-            step.fluxes.items.iter().map(|flux| flux.nodes.at).chain(spreads).chain(exchanges);
+        let as_loads = step.forces.items.iter().filter(|load| load.dof >= TEMPERATURE);
+        let mut fluxes = step
+            .fluxes
+            .items
+            .iter()
+            .chain(as_loads)
+            .map(|flux| flux.nodes.at)
+            .chain(spreads)
+            .chain(exchanges);
         return refuse([
             (fluxes.next(), "this step conducts no heat", "move this line to a step that does"),
             (
