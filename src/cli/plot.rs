@@ -73,7 +73,7 @@ pub struct Arguments {
     /// The value at the red end [default: the greatest]
     #[arg(long, value_name = "VALUE", value_parser = finite, allow_hyphen_values = true, group = "contours", help_heading = "Contours")]
     max: Option<f64>,
-    /// Which section point of a shell or a beam gives the value [default: greatest]
+    /// Which section point of a shell or a beam gives the value [default: largest]
     #[arg(long, group = "contours", help_heading = "Contours")]
     layer: Option<Layer>,
     /// Leave out the edges of the elements

@@ -16,6 +16,8 @@ use crate::results::{Form, FrameId, Key, Query, Results, Rows};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Layer {
+    /// Whichever has the value that is furthest from zero, in tension or compression.
+    Largest,
     /// Whichever has the greatest value there.
     Greatest,
     Least,
@@ -92,7 +94,9 @@ impl<'a> Sampler<'a> {
         }
 
         let layers = match tables[0].0.keys.iter().any(|key| key.section_point > 0) {
-            true => [Layer::Greatest, Layer::Least, Layer::First, Layer::Last].map(Some).to_vec(),
+            true => [Layer::Largest, Layer::Greatest, Layer::Least, Layer::First, Layer::Last]
+                .map(Some)
+                .to_vec(),
             false => vec![None],
         };
         let each = columns.iter().flat_map(|column| layers.iter().map(move |&it| (column, it)));
@@ -185,6 +189,7 @@ impl<'a> Sampler<'a> {
 fn choose(found: impl Iterator<Item = (f64, u32)>, layer: Option<Layer>) -> Option<(f64, u32)> {
     found.filter(|(value, _)| value.is_finite()).reduce(|kept, next| match layer {
         Some(Layer::Last) => next,
+        Some(Layer::Largest) if next.0.abs() > kept.0.abs() => next,
         Some(Layer::Greatest) if next.0 > kept.0 => next,
         Some(Layer::Least) if next.0 < kept.0 => next,
         _ => kept,

@@ -205,6 +205,7 @@ def test_a_shell_shows_each_side(page, tmp_path):
     page.set("variable", "S11")
     page.set("node", "204")
     across = [value for label, _, _, value in job.extract("S11") if label == "204"]
+    assert abs(probed(page)[0]) == pytest.approx(max(map(abs, across)), rel=PROBED)
     layers = {"first": across[0], "last": across[-1], "greatest": max(across), "least": min(across)}
     pictures = set()
     for layer, value in layers.items():

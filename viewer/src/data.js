@@ -23,7 +23,7 @@
  * @property {string} name
  * @property {boolean} isAveraged Whether it is extrapolated from the integration points.
  * @property {boolean} isRms
- * @property {"greatest" | "least" | "first" | "last" | null} layer
+ * @property {"largest" | "greatest" | "least" | "first" | "last" | null} layer
  * @property {ArrayId} values At the vertices, and then along the lines if they have their own.
  * @property {ArrayId | null} sectionPoints
  * @property {[Peak, Peak]} extremes Over the whole model.

@@ -12,6 +12,7 @@ import { contourIn } from "./state.js";
 const UNIFORM = 1e-6;
 
 const LAYERS = {
+  largest: "Largest in size over the section",
   greatest: "Greatest over the section",
   least: "Least over the section",
   first: "First section point",

@@ -62,7 +62,11 @@ export class Stage {
       this.isDragging = false;
       this.isStale = true;
     });
-    new ResizeObserver(() => this.resize()).observe(byId("viewport"));
+    // A new size wipes the canvas, after this frame's drawing and before the page is painted.
+    new ResizeObserver(() => {
+      this.resize();
+      this.draw();
+    }).observe(byId("viewport"));
     this.resize();
   }
 

@@ -54,6 +54,7 @@ pub fn draw(
     let remarks = [
         meaning(kind, wanted.form),
         field.layer.map(|layer| match layer {
+            Layer::Largest => "Largest in size over the section",
             Layer::Greatest => "Greatest over the section",
             Layer::Least => "Least over the section",
             Layer::First => "First section point",
@@ -90,7 +91,7 @@ fn field(
 ) -> Result<Field, Error> {
     let selection = wanted.selection_in(results, frame)?;
     let mut fields = Sampler::new(results, surface).fields(frame, selection, wanted.form)?;
-    let layer = arguments.layer.unwrap_or(Layer::Greatest);
+    let layer = arguments.layer.unwrap_or(Layer::Largest);
     let is_magnitude = |field: &Field| field.name.ends_with(" magnitude");
     // Components that peak at different times make no vector.
     fields.retain(|it| {
