@@ -230,8 +230,10 @@ impl<'a> Recorder<'a> {
         if moment.ends_step {
             let _phase = Phase::Write.start();
             let step = &self.domain.part.analysis.steps[moment.step];
-            let stress =
-                step.procedure.deforms().then(|| StressSummary::of(self.domain, step, state));
+            let stress = step
+                .procedure
+                .deforms()
+                .then(|| StressSummary::of(self.domain, moment.step, state));
             let heat = step.procedure.heat().map(|_| HeatSummary::of(self.domain, state));
             let texts =
                 stress.iter().map(ToString::to_string).chain(heat.iter().map(ToString::to_string));

@@ -8,7 +8,7 @@ use tracing::warn;
 
 use super::fields::triple;
 use crate::assembly::{Domain, State};
-use crate::model::Step;
+use crate::model::Prescribed;
 
 /// Beyond this strain, linear theory is off by more than a few per cent.
 const LARGE_STRAIN: f64 = 0.05;
@@ -44,8 +44,9 @@ fn has_only_expanded(domain: &Domain, state: &State) -> bool {
 
 impl StressSummary {
     /// Collective. Also warns of results that the theory behind them does not support.
-    pub fn of(domain: &Domain, step: &Step, state: &State) -> Self {
+    pub fn of(domain: &Domain, place: usize, state: &State) -> Self {
         let (world, part) = (domain.world, &domain.part);
+        let step = &part.analysis.steps[place];
         let at_nodes = |vector| {
             (0..part.nodes.owned).map(move |node| match part.nodes.roles[node] {
                 role if role.is_point() => Vector3::from(triple(domain, vector, node, 1)),
@@ -59,7 +60,16 @@ impl StressSummary {
             let (element, place) = points.nth(point).unwrap_or_default();
             (value, part.point_name(element, Some(place)))
         };
-        let displacement = greatest(at_nodes(&state.displacement).map(|u| u.norm()))
+        let mut distances = Vec::from_iter(at_nodes(&state.displacement).map(|u| u.norm()));
+        // The nodes of removed elements stay where they were.
+        let idle = part.conditions[place]
+            .supports
+            .iter()
+            .filter(|it| it.motion == Prescribed::Idle && it.dof.dof <= 3);
+        for support in idle {
+            distances.get_mut(support.dof.node as usize).into_iter().for_each(|it| *it = 0.0);
+        }
+        let displacement = greatest(distances.into_iter())
             .map(|(value, node)| (value, format!("node {}", part.node_name(node))));
         // The stress and strain of a spring are a force and a length.
         let are_true = part

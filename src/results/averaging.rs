@@ -22,7 +22,7 @@ pub const AVERAGED: [Family; 7] = [
     Family::Truss,
 ];
 
-/// Returns each node's mean of `width` values.
+/// Returns each node's mean of `width` values, which is NaN if all its elements lack them.
 ///
 /// `point` gives the values in a row. `share` must turn an array of the given width into its sum over the
 /// ranks, at ghosts too.
@@ -76,6 +76,7 @@ fn means<'a, P: AsRef<[f64]>>(
 ) -> Vec<f64> {
     let (mut sums, mut counts) = (vec![0.0; node_count * width], vec![0.0; node_count]);
     let (mut values, mut added) = (Vec::new(), vec![0.0; node_count]);
+    let mut lacking = vec![0.0; node_count];
     let present = elements.clone().fold(0u64, |bits, element| bits | 1 << element.0.family() as u8);
     for family in AVERAGED {
         let any = (present >> family as u8 & 1 == 1).then(|| elements.clone());
@@ -89,6 +90,7 @@ fn means<'a, P: AsRef<[f64]>>(
                 .for_each(|row| values.extend_from_slice(point(row).as_ref()));
             // An element that is out of the model has no values.
             if values.first().is_some_and(|value| value.is_nan()) {
+                nodes.iter().for_each(|&node| lacking[node as usize] = 1.0);
                 continue;
             }
             for (weights, node) in kind
@@ -107,8 +109,10 @@ fn means<'a, P: AsRef<[f64]>>(
             .for_each(|(count, added)| *count += std::mem::take(added));
     }
     share(&mut sums, width);
-    for (sums, count) in sums.chunks_exact_mut(width).zip(&counts) {
-        sums.iter_mut().for_each(|sum| *sum /= count.max(1.0));
+    share(&mut lacking, 1);
+    for ((sums, count), lacking) in sums.chunks_exact_mut(width).zip(counts).zip(lacking) {
+        let count = if count == 0.0 && lacking > 0.0 { f64::NAN } else { count.max(1.0) };
+        sums.iter_mut().for_each(|sum| *sum /= count);
     }
     sums
 }
