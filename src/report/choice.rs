@@ -105,6 +105,10 @@ impl Step {
         if let [0, _] = frames[..] {
             frames.remove(0);
         }
+        // Where elements leave or enter, frame 0 belongs to another mesh.
+        if results.absent_in(number)? != results.absent_in(number - 1)? {
+            frames.retain(|&frame| frame > 0);
+        }
         let modes = span.clone().filter(|&frame| kind.has_modes() && frame > 0);
         Ok(Self {
             number,

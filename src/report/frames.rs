@@ -12,7 +12,7 @@ use super::trouble::Place;
 use crate::model::variable::{Selection, Site, Variable};
 use crate::results::hdf::Result;
 use crate::results::{Error, Form, FrameId, Results};
-use crate::view::{Extreme, Field, Layer, Sampler, Surface};
+use crate::view::{Extreme, Field, Layer, Sampler, Surface, load_factor};
 
 /// What is shown besides the stored variables.
 const DERIVED: [Variable; 3] =
@@ -32,11 +32,13 @@ pub struct Scenes {
 }
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Frame {
     step: usize,
     number: usize,
     increment: u64,
     time: f64,
+    load_factor: Option<f64>,
     geometry: usize,
     /// One array for each component.
     translation: Option<[ArrayId; 3]>,
@@ -189,6 +191,7 @@ impl<'a> Reader<'a> {
             number,
             increment: self.results.frames.increment(id)?,
             time: self.results.frames.time(id)?,
+            load_factor: load_factor(self.results, id)?,
             geometry,
             translation,
             imaginary,

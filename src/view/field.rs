@@ -185,6 +185,20 @@ impl<'a> Sampler<'a> {
     }
 }
 
+pub fn is_riks(results: &Results, step: usize) -> Result<bool> {
+    Ok(results.text(&format!("/steps/{step}"), "procedure")? == "STATIC RIKS")
+}
+
+/// Of a frame in a Riks step, whose time is only an arc length.
+pub fn load_factor(results: &Results, frame: FrameId) -> Result<Option<f64>> {
+    if !is_riks(results, frame.step)? || !results.frames.has(frame, Variable::LoadFactor)? {
+        return Ok(None);
+    }
+    let query = Query::new(results, Site::Model, OutputPosition::Points, None)?;
+    let rows = query.rows(results, frame, Selection::whole(Variable::LoadFactor))?;
+    Ok(rows.row(0).map(|row| row[0]))
+}
+
 /// One of the values at a place, each of which comes with its section point.
 fn choose(found: impl Iterator<Item = (f64, u32)>, layer: Option<Layer>) -> Option<(f64, u32)> {
     found.filter(|(value, _)| value.is_finite()).reduce(|kept, next| match layer {

@@ -6,5 +6,5 @@
 mod field;
 mod surface;
 
-pub use field::{Extreme, Field, Layer, Sampler};
+pub use field::{Extreme, Field, Layer, Sampler, is_riks, load_factor};
 pub use surface::Surface;

@@ -120,6 +120,16 @@ def heated():
     return model + step("*HEAT TRANSFER, STEADY STATE", conditions)
 
 
+def pulled(procedure, *loads):
+    return (
+        grid("C3D8", (2, 1, 1))
+        + STEEL
+        + SOLID
+        + "*BOUNDARY\nROOT, 1, 3\n"
+        + step(procedure, *loads)
+    )
+
+
 def shortened():
     """Loses its end in the second step."""
     model = f"{grid('C3D8', (3, 2, 2))}{STEEL}{SOLID}*BOUNDARY\nROOT, 1, 3\n"

@@ -240,6 +240,30 @@ def test_a_failed_job_shows_where(page, tmp_path):
     assert "Residual" in page.each("#convergence .u-label")
 
 
+@long
+def test_a_failure_in_a_first_increment_opens_on_its_own_step(page, tmp_path):
+    first = decks.pulled("*STATIC", "*CLOAD\nTIP, 1, 10.")
+    crushed = decks.step("*STATIC, DIRECT", "*BOUNDARY\nTIP, 1, 1, -90.", options=", NLGEOM")
+    page.open(Job(tmp_path, first + crushed, status=1).page)
+    assert page.each("#step", "it.value") == ["2"]
+
+
+def test_a_riks_frame_has_its_load_factor(page, tmp_path):
+    job = Job(tmp_path, decks.pulled("*STATIC, RIKS\n0.5, 1., , , 2.", "*CLOAD\nTIP, 1, 10."))
+    page.open(job.page)
+    factor = float(re.search(r"load factor (\S+)", page.text("#caption"))[1])
+    pull = -sum(job.at_nodes("RF1", "--step", 1).values())
+    assert 40 * factor == pytest.approx(pull, rel=1e-4)
+
+
+@long
+def test_real_and_imaginary_loads_do_not_cancel(page, tmp_path):
+    loads = "*CLOAD\nTIP, 3, 1.\n*CLOAD, IMAGINARY\nTIP, 3, -1."
+    job = Job(tmp_path, decks.pulled("*STEADY STATE DYNAMICS, DIRECT\n100., 200., 2", loads))
+    page.open(job.page)
+    assert "Force, 1" in page.each("#key li")
+
+
 def test_an_extreme_inside_the_body_says_so(page, tmp_path):
     job = Job(tmp_path, decks.heated())
     page.open(job.page)

@@ -100,6 +100,18 @@ def test_a_refusal_says_what_there_is(job, command, words):
     assert words in corbel(job, command, status=2)
 
 
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_removed_elements_have_no_stress_and_no_extreme(tmp_path, ranks):
+    (tmp_path / "job.inp").write_text(decks.shortened())
+    corbel(tmp_path, f"run job --ranks {ranks}")
+    assert np.isnan(column(tmp_path, "S11", "--at nodes --set TIP")).all()
+    assert np.isfinite(column(tmp_path, "S11", "--at nodes --set ROOT")).all()
+    said = (tmp_path / "job.msg").read_text()
+    assert re.findall(r"Largest displacement.*node (\d+)", said)[-1].endswith("3")
+    ends = ["--step 1", "--step 2 --frame 0"]
+    assert len({corbel(tmp_path, f"plot job U {end}") for end in ends}) == 1
+
+
 def test_info_lists_steps_frames_variables_and_sets(job):
     text = corbel(job, "info job")
     for pattern in [r"48 C3D8", r"static; 5 frames", r"1 +1 +0.25 +U\*", r"MISES", r"12 +TIP"]:

@@ -110,7 +110,9 @@ const abscissaOf = (step) =>
     ? "Mode"
     : step?.kind === "harmonic" || step?.kind === "random"
       ? "Frequency"
-      : "Total time";
+      : report.steps.some(({ procedure }) => procedure === "STATIC RIKS")
+        ? "Total time, with the arc length of Riks steps"
+        : "Total time";
 
 /** The histories, with a list to choose among them. */
 export function histories() {

@@ -35,9 +35,7 @@ function listSteps() {
         new Option(`${number}: ${name} (${procedure.toLowerCase()})`, `${number}`),
     ),
   );
-  // A step that failed at once has only its starting state.
-  const begun = steps.filter((step) => framesOf(step.number).some((frame) => frame.number > 0));
-  select("step").value = `${(begun.at(-1) ?? steps.at(-1))?.number}`;
+  select("step").selectedIndex = steps.length - 1;
 }
 
 function listFrames() {

@@ -35,6 +35,7 @@
  * @property {number} number
  * @property {number} increment
  * @property {number} time
+ * @property {number | null} loadFactor In a Riks step, whose time is only an arc length.
  * @property {number} geometry
  * @property {Triple | null} translation An array for each component.
  * @property {Triple | null} imaginary

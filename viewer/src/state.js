@@ -50,10 +50,11 @@ export const contourIn = (frame, { variable, layer }) =>
   frame?.fields.find((field) => field.name === variable && (field.layer ?? layer) === layer);
 
 /** @param {Step} step @param {Frame} frame */
-export function describeFrame({ kind }, { number: count, time }) {
+export function describeFrame({ kind }, { number: count, time, loadFactor }) {
   if (count === 0) return "Start of the step";
   if (kind === "frequency") return `Mode ${count}: frequency ${number(time, 5)}`;
   if (kind === "buckle") return `Mode ${count}: factor ${number(time, 5)}`;
   if (kind === "spectrum") return "Combined peaks";
-  return `Frame ${count}: ${kind === "time" ? "time" : "frequency"} ${number(time, 5)}`;
+  if (loadFactor !== null) return `Frame ${count}: load factor ${number(loadFactor, 5)}`;
+  return `Frame ${count}: ${kind === "time" ? "time" : "frequency"} ${number(time, 7)}`;
 }

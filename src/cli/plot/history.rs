@@ -8,6 +8,7 @@ use crate::model::variable::Site;
 use crate::plot::{Chart, Curve, MOST_CURVES};
 use crate::report::Kind;
 use crate::results::{Error, Form, FrameId, Key, Query, Results};
+use crate::view::is_riks;
 
 /// Frames that share an abscissa.
 struct Course<'a> {
@@ -68,9 +69,10 @@ pub fn draw(
         return refuse("no frame has both of these variables".to_owned());
     }
     let summary = format!(
-        "{} through {count} of {}",
+        "{} through {count} of {}. {}",
         counted(curves.len(), "curve"),
-        counted(x.len(), "frame")
+        counted(x.len(), "frame"),
+        course.caption()?
     );
     let is_counted = course.kind.has_modes() && arguments.against.is_none();
     let chart = Chart {
@@ -127,6 +129,11 @@ impl<'a> Course<'a> {
         self.frames[self.frames.len() - 1]
     }
 
+    fn has_riks_step(&self) -> Result<bool, Error> {
+        let mut steps = self.frames.chunk_by(|a, b| a.step == b.step);
+        steps.try_fold(false, |has, frames| Ok(has || is_riks(self.results, frames[0].step)?))
+    }
+
     fn caption(&self) -> Result<String, Error> {
         let steps = match [self.frames[0].step, self.last().step] {
             [first, last] if first == last => step_name(self.results, first)?,
@@ -150,6 +157,10 @@ impl<'a> Course<'a> {
         }
         let name = if matches!(self.kind, Kind::Harmonic | Kind::Random) {
             "Frequency"
+        } else if self.kind == Kind::Spectrum {
+            return refuse("a response spectrum has one frame, and so no history".to_owned());
+        } else if self.has_riks_step()? {
+            "Total time, with the arc length of Riks steps"
         } else {
             "Total time"
         };

@@ -9,7 +9,7 @@ use crate::plot::{Contour, Mark, Scale};
 use crate::report::Kind;
 use crate::results::{Error, FrameId, Results, View};
 use crate::text::{headline, rounded};
-use crate::view::{Extreme, Field, Layer, Sampler, Surface};
+use crate::view::{Extreme, Field, Layer, Sampler, Surface, load_factor};
 
 /// The file, and its extremes in words.
 pub fn draw(
@@ -32,7 +32,8 @@ pub fn draw(
             variable.name()
         ));
     }
-    let surface = Surface::of(results, &results.absent_in(step)?)?;
+    // Elements leave and enter after frame 0.
+    let surface = Surface::of(results, &results.absent_in(step - usize::from(frame.number == 0))?)?;
     let field = field(results, &surface, (frame, kind), &wanted, arguments)?;
     let Some([least, greatest]) = field.extremes else {
         return refuse(format!("no node has a value of {} in this frame", field.name));
@@ -132,9 +133,12 @@ fn caption(
     (frame, kind): (FrameId, Kind),
     factor: Option<f64>,
 ) -> Result<String, Error> {
-    let (number, time) = (frame.number, rounded(results.frames.time(frame)?, 5));
+    let (number, time) = (frame.number, rounded(results.frames.time(frame)?, 7));
     let moment = match kind {
-        Kind::Time => format!("frame {number}, time {time}"),
+        Kind::Time => match load_factor(results, frame)? {
+            Some(factor) => format!("frame {number}, load factor {}", rounded(factor, 5)),
+            None => format!("frame {number}, time {time}"),
+        },
         Kind::Frequency => format!("mode {number}, frequency {time}"),
         Kind::Buckle => format!("mode {number}, factor {time}"),
         Kind::Harmonic | Kind::Random => format!("frame {number}, frequency {time}"),

@@ -115,17 +115,21 @@ fn at_node(
     }
 }
 
-/// Those that act at the end of a step, summed where they share a place.
+/// Those that act at the end of a step, summed where they share a place and a load case.
 fn loads(model: &Model, conditions: &Conditions) -> Vec<Load> {
     let (mut sums, mut of_volumes) = (BTreeMap::<_, Vector3<f64>>::new(), Vec::new());
-    let mut add = |kind, item, face, vector| *sums.entry((kind, item, face)).or_default() += vector;
-    let groups = conditions.each_case().flat_map(|(_, case)| &case.loads);
-    for (_, loads) in groups.filter(|(course, _)| *course != Course::Fading) {
+    let mut add = |case, kind, item, face, vector| {
+        *sums.entry((case, kind, item, face)).or_default() += vector
+    };
+    let groups = conditions
+        .each_case()
+        .flat_map(|(number, case)| case.loads.iter().map(move |group| (number, group)));
+    for (case, (_, loads)) in groups.filter(|(_, (course, _))| *course != Course::Fading) {
         for &(dof, value) in loads.concentrated().filter(|load| load.1 != 0.0) {
             if let Some((kind, vector)) =
                 at_node(model, dof, value, [LoadKind::Force, LoadKind::Moment])
             {
-                add(kind, dof.node, None, vector);
+                add(case, kind, dof.node, None, vector);
             }
         }
         for spread in loads.distributed.iter().filter(|spread| spread.scale != 0.0) {
@@ -136,14 +140,14 @@ fn loads(model: &Model, conditions: &Conditions) -> Vec<Load> {
                 continue;
             }
             for &element in &spread.elements {
-                add(kind, element, face, resultant(model, spread, element));
+                add(case, kind, element, face, resultant(model, spread, element));
             }
         }
     }
     for (dof, value) in prescribed(model, conditions) {
         let kinds = [LoadKind::Motion, LoadKind::Turning];
         if let Some((kind, vector)) = value.and_then(|value| at_node(model, dof, value, kinds)) {
-            add(kind, dof.node, None, vector);
+            add(1, kind, dof.node, None, vector);
         }
     }
     for exchange in &conditions.exchanges {
@@ -152,9 +156,9 @@ fn loads(model: &Model, conditions: &Conditions) -> Vec<Load> {
             Transfer::Radiation | Transfer::Cavity { .. } => LoadKind::Radiation,
             Transfer::UserFlux(_) => LoadKind::Flux,
         };
-        add(kind, exchange.element, exchange.face, Vector3::zeros());
+        add(1, kind, exchange.element, exchange.face, Vector3::zeros());
     }
-    let load = |((kind, item, face), sum): (_, Vector3<f64>)| Load {
+    let load = |((_, kind, item, face), sum): (_, Vector3<f64>)| Load {
         kind,
         item,
         face,
