@@ -205,6 +205,9 @@ impl Run<'_> {
         }
         let phases = phases::usage(world);
         log_phases(&phases);
+        if outcome.is_err() {
+            log_steps(&domain, &recorder.summaries, false);
+        }
         let work = outcome.and_then(|work| finished.map(|()| work))?;
         if world.is_root() {
             Folder::of(self.job).tidy();
@@ -252,15 +255,20 @@ impl Run<'_> {
             bytes(usage.total_memory())
         );
         info!("  Results               {}", self.job.file("h5").display());
-        for &(index, ref summary) in summaries {
-            let step = &analysis.steps[index];
-            let text = format!(
-                "At the end of step {} ({})\n{summary}",
-                index + 1,
-                step.name.escape_debug()
-            );
-            if index + 1 == analysis.steps.len() { info!("{text}") } else { debug!("{text}") }
-        }
+        log_steps(domain, summaries, true);
+    }
+}
+
+/// The terminal gets only the last step of a job that `is_complete`.
+fn log_steps(domain: &Domain, summaries: &[(usize, Summary)], is_complete: bool) {
+    let steps = &domain.part.analysis.steps;
+    for &(index, ref summary) in summaries {
+        let text = format!(
+            "At the end of step {} ({})\n{summary}",
+            index + 1,
+            steps[index].name.escape_debug()
+        );
+        if is_complete && index + 1 == steps.len() { info!("{text}") } else { debug!("{text}") }
     }
 }
 

@@ -5,6 +5,7 @@ use std::fmt;
 use corbel_kernels::dof::TEMPERATURE;
 use tracing::warn;
 
+use super::summary::removed_nodes;
 use crate::assembly::{Domain, State};
 
 pub struct HeatSummary {
@@ -18,14 +19,15 @@ pub struct HeatSummary {
 
 impl HeatSummary {
     /// Collective. Also warns of a temperature that cannot be.
-    pub fn of(domain: &Domain, state: &State) -> Self {
+    pub fn of(domain: &Domain, place: usize, state: &State) -> Self {
         let (world, part) = (domain.world, &domain.part);
+        let removed = removed_nodes(part, place, TEMPERATURE..=TEMPERATURE);
         let extremes = [1.0, -1.0].map(|sign| {
             let each = state
                 .displacement
                 .iter()
                 .zip(domain.unknowns.each_owned(part))
-                .filter(|(_, (_, dof))| *dof >= TEMPERATURE);
+                .filter(|(_, (node, dof))| *dof >= TEMPERATURE && !removed.contains(node));
             let most = each
                 .map(|(value, (node, _))| (sign * value, node))
                 .max_by(|a, b| a.0.total_cmp(&b.0));

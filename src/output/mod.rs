@@ -234,7 +234,8 @@ impl<'a> Recorder<'a> {
                 .procedure
                 .deforms()
                 .then(|| StressSummary::of(self.domain, moment.step, state));
-            let heat = step.procedure.heat().map(|_| HeatSummary::of(self.domain, state));
+            let heat =
+                step.procedure.heat().map(|_| HeatSummary::of(self.domain, moment.step, state));
             let texts =
                 stress.iter().map(ToString::to_string).chain(heat.iter().map(ToString::to_string));
             self.summaries.push((moment.step, Vec::from_iter(texts).join("\n")));

@@ -1,6 +1,8 @@
 //! The few numbers that show at a glance whether a result is plausible.
 
+use std::collections::HashSet;
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use corbel_kernels::tensor::SymTensor;
 use nalgebra::Vector3;
@@ -9,6 +11,7 @@ use tracing::warn;
 use super::fields::triple;
 use crate::assembly::{Domain, State};
 use crate::model::Prescribed;
+use crate::part::Part;
 
 /// Beyond this strain, linear theory is off by more than a few per cent.
 const LARGE_STRAIN: f64 = 0.05;
@@ -27,6 +30,12 @@ pub struct StressSummary {
 /// The first of the items with the greatest value.
 fn greatest(values: impl Iterator<Item = f64>) -> Option<(f64, usize)> {
     values.zip(0..).reduce(|best, item| if item.0 > best.0 { item } else { best })
+}
+
+/// Those that only removed elements use in the step at `place`, and whose `dofs` so stay as they were.
+pub fn removed_nodes(part: &Part, place: usize, dofs: RangeInclusive<u8>) -> HashSet<usize> {
+    let idle = part.conditions[place].supports.iter().filter(|it| it.motion == Prescribed::Idle);
+    idle.filter(|it| dofs.contains(&it.dof.dof)).map(|it| it.dof.node as usize).collect()
 }
 
 /// Collective. Whether next to all the strain is thermal, which stores no energy.
@@ -60,16 +69,11 @@ impl StressSummary {
             let (element, place) = points.nth(point).unwrap_or_default();
             (value, part.point_name(element, Some(place)))
         };
-        let mut distances = Vec::from_iter(at_nodes(&state.displacement).map(|u| u.norm()));
-        // The nodes of removed elements stay where they were.
-        let idle = part.conditions[place]
-            .supports
-            .iter()
-            .filter(|it| it.motion == Prescribed::Idle && it.dof.dof <= 3);
-        for support in idle {
-            distances.get_mut(support.dof.node as usize).into_iter().for_each(|it| *it = 0.0);
-        }
-        let displacement = greatest(distances.into_iter())
+        let removed = removed_nodes(part, place, 1..=3);
+        let distances = at_nodes(&state.displacement)
+            .enumerate()
+            .map(|(node, u)| if removed.contains(&node) { 0.0 } else { u.norm() });
+        let displacement = greatest(distances)
             .map(|(value, node)| (value, format!("node {}", part.node_name(node))));
         // The stress and strain of a spring are a force and a length.
         let are_true = part

@@ -114,6 +114,8 @@ impl Messages {
         } else if starts("At the end of step ")
             || (starts("Job ") && line.ends_with(" is complete"))
         {
+            // A run that is resumed from an earlier step ends it again.
+            self.summaries.retain(|(heading, _)| *heading != line);
             let heading = if starts("Job ") { String::new() } else { line };
             keep(&mut self.summaries, (heading, Vec::new()));
             return Block::Summary;

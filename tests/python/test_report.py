@@ -246,6 +246,7 @@ def test_a_failure_in_a_first_increment_opens_on_its_own_step(page, tmp_path):
     crushed = decks.step("*STATIC, DIRECT", "*BOUNDARY\nTIP, 1, 1, -90.", options=", NLGEOM")
     page.open(Job(tmp_path, first + crushed, status=1).page)
     assert page.each("#step", "it.value") == ["2"]
+    assert "4.00000e1" in page.text("#balance")
 
 
 def test_a_riks_frame_has_its_load_factor(page, tmp_path):

@@ -108,6 +108,7 @@ def test_removed_elements_have_no_stress_and_no_extreme(tmp_path, ranks):
     assert np.isfinite(column(tmp_path, "S11", "--at nodes --set ROOT")).all()
     said = (tmp_path / "job.msg").read_text()
     assert re.findall(r"Largest displacement.*node (\d+)", said)[-1].endswith("3")
+    assert "through 1 of 2 frames" in corbel(tmp_path, "plot job U3 --step 2 --set TIP")
     ends = ["--step 1", "--step 2 --frame 0"]
     assert len({corbel(tmp_path, f"plot job U {end}") for end in ends}) == 1
 

@@ -1,5 +1,7 @@
 //! Gathers curves over the frames, from the rows that `extract` prints.
 
+use std::collections::HashSet;
+
 use super::{Arguments, ending, kind_of, meaning, name_one, step_name};
 use crate::cli::check::counted;
 use crate::cli::inventory::not_requested;
@@ -7,7 +9,7 @@ use crate::cli::request::{Wanted, chosen_frames, refuse};
 use crate::model::variable::Site;
 use crate::plot::{Chart, Curve, MOST_CURVES};
 use crate::report::Kind;
-use crate::results::{Error, Form, FrameId, Key, Query, Results};
+use crate::results::{Error, Form, FrameId, Key, Layout, Query, Results};
 use crate::view::is_riks;
 
 /// Frames that share an abscissa.
@@ -210,7 +212,7 @@ impl<'a> Course<'a> {
         };
         let mut curves: Vec<_> =
             names.into_iter().map(|name| (name, vec![f64::NAN; self.frames.len()])).collect();
-        let mut component = None;
+        let (mut component, mut removed) = (None, (0, HashSet::new()));
         for (place, &frame) in self.frames.iter().enumerate() {
             if !results.frames.has(frame, wanted.selection.variable)? {
                 continue;
@@ -219,7 +221,17 @@ impl<'a> Course<'a> {
             if rows.components.len() > 1 {
                 return name_one(name, &rows.components);
             }
-            let values: Vec<_> = (0..count).map(|row| rows.row(row).map(|row| row[0])).collect();
+            let step = frame.step - usize::from(frame.number == 0);
+            // Their reactions fade over a step, and still belong in a sum.
+            if query.layout == Layout::Nodes && reduction != Reduction::Sum && removed.0 != step {
+                removed = (step, removed_nodes(results, step)?);
+            }
+            let value = |(row, key): (usize, &Key)| {
+                rows.row(row).map(|row| {
+                    if removed.1.contains(&(key.item as u32)) { f64::NAN } else { row[0] }
+                })
+            };
+            let values: Vec<_> = query.keys.iter().enumerate().map(value).collect();
             for ((_, curve), value) in curves.iter_mut().zip(reduction.apply(&values)) {
                 curve[place] = value;
             }
@@ -246,6 +258,25 @@ impl<'a> Course<'a> {
         let numbers: String = numbers.map(|(noun, number)| format!(", {noun} {number}")).collect();
         Ok(format!("{noun} {}{numbers}", labels.name(item, &self.results.instances)))
     }
+}
+
+/// Those that only removed elements use in a step.
+fn removed_nodes(results: &Results, step: usize) -> Result<HashSet<u32>, Error> {
+    let absent = results.absent_in(step)?;
+    if absent.is_empty() {
+        return Ok(HashSet::new());
+    }
+    let connectivity = results.connectivity()?;
+    let mut nodes: HashSet<u32> =
+        absent.iter().flat_map(|&element| &connectivity[element as usize]).copied().collect();
+    for (_, kept) in
+        (0..).zip(connectivity.iter()).filter(|it| absent.binary_search(&it.0).is_err())
+    {
+        for node in kept {
+            nodes.remove(node);
+        }
+    }
+    Ok(nodes)
 }
 
 impl Reduction {
