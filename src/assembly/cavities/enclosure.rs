@@ -16,17 +16,21 @@ const TOLERANCE: f64 = 1e-13;
 /// A black facet reflects this much, which keeps its equation finite.
 const LEAST_REFLECTION: f64 = 1e-12;
 
-/// The faces of solids are drawn back by this share of the largest coordinate, so that two which touch see each other.
+/// The faces of solids are drawn back by this share of the cavity's extent, so that two which touch see each other.
 const CLEARANCE: f64 = 1e-7;
 
 /// The corners and the thickness of each facet.
 fn outlines(cavity: &Cavity, positions: &[Vector]) -> Result<Vec<(Vec<Vector>, f64)>, String> {
     let size = positions.iter().flatten().fold(0.0, |most, x| x.abs().max(most));
+    let offsets =
+        positions.iter().map(|&it| (Vector3::from(it) - Vector3::from(positions[0])).amax());
+    // It must stay above the round-off of the coordinates.
+    let extent = offsets.fold(1e-5 * size, f64::max);
     let outline = |facet: &Facet| {
         let mut corners =
             Vec::from_iter(facet.corners.iter().map(|&corner| positions[corner as usize]));
         let shift =
-            inward_normal(&corners) * if facet.is_of_shell { 0.0 } else { CLEARANCE * size };
+            inward_normal(&corners) * if facet.is_of_shell { 0.0 } else { CLEARANCE * extent };
         for corner in &mut corners {
             *corner = (Vector3::from(*corner) + shift).into();
             if cavity.kind.space() == Space::Axisymmetric {

@@ -142,6 +142,12 @@ fn viewing(card: &mut Card<'_>, draft: &mut Draft) -> Checked<()> {
             blockers.extend(names(line));
             Ok(())
         });
+        if blockers.is_empty() {
+            return Err(card.at.error(
+                "BLOCKING=PARTIAL names no surface",
+                "list those that may hide others, or use BLOCKING=NO",
+            ));
+        }
     }
     let viewing = Viewing {
         blockers: blocking.map(|_| Vec::new()),

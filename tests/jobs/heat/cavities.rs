@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::{MATERIAL, STEADY, TIGHT, cavity, conductors, facing_squares, initially, step};
 use crate::support::deck::{SECTION, each};
-use crate::support::job::Job;
+use crate::support::job::{Job, assert_blames};
 use crate::support::mesh::{Mesh, Side, separate};
 use crate::support::{EXACT, assert_close, assert_within};
 
@@ -113,4 +113,31 @@ fn a_cavity_that_is_open_without_saying_so_stops_the_job() {
 fn faces_that_touch_lose_nothing_to_the_surroundings() {
     let (bodies, deck) = facing_squares(&["*MOTION\nUPPER, 3, 3, -1.\n"]);
     assert_close(&[gained(&Job::solved(&deck), &bodies[1], 1)], &[1.0], 1e-4, "RFL");
+}
+
+#[test]
+fn a_ring_cannot_move_radially_and_a_motion_that_stops_says_so() {
+    let bodies = spheres();
+    let [inner, outer] = &bodies[..] else { unreachable!() };
+    let model = each(&bodies, conductors)
+        + MATERIAL
+        + &cavity("", &[(inner, Side::X1, 0.1), (outer, Side::X0, 0.2)]);
+    let transient = |cards: &str| step("*STEP\n*HEAT TRANSFER", cards);
+    let radial = transient(&format!("*MOTION\n>{}, 1, 1, 0.1\n", outer.name));
+    assert_blames(&(model.clone() + &radial), ["moves radially"].into_iter());
+    let first = transient(&format!("*MOTION, AMPLITUDE=A\n{}, 2, 2, 0.1\n", inner.name));
+    let second = transient(&format!("*MOTION\n{}, 2, 2, 0.1\n", outer.name));
+    let deck = model + "*AMPLITUDE, NAME=A, TIME=TOTAL TIME\n0., 0., 2., 1.\n" + &first + &second;
+    let outcome = Job::new(&deck).corbel("check job.inp").exits(0);
+    assert!(outcome.stderr.contains("stops when its step ends"), "{outcome}");
+}
+
+#[test]
+fn a_cavity_far_from_the_origin_exchanges_the_same_heat() {
+    let (bodies, deck) = facing_squares(&[""]);
+    let far = facing_squares(&["*MOTION\nUPPER, 1, 1, 1e6\nLOWER, 1, 1, 1e6\n"])
+        .1
+        .replace("LOWER", &bodies[0].name);
+    let [near, far] = [deck, far].map(|deck| gained(&Job::solved(&deck), &bodies[1], 1));
+    assert_close(&[far], &[near], 1e-4, "RFL");
 }

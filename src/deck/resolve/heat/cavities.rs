@@ -278,6 +278,11 @@ impl<'a> InForce<'a> {
             )
         } else if !self.cavities.all.iter().all(suits) {
             ("this motion leaves the plane of the mesh", "move it in the x-y plane")
+        } else if directions & 1 == 1
+            && (magnitude != 0.0 || matches!(way, Way::User(_)))
+            && self.cavities.all.iter().any(|cavity| cavity.kind.space() == Space::Axisymmetric)
+        {
+            ("a ring that moves radially would change its size", "move it along the axis")
         } else if amplitude.is_some_and(|place| timeline.amplitudes[place as usize].is_user()) {
             ("a motion cannot have an amplitude from UAMP", "use UMOTION")
         } else if directions != 7

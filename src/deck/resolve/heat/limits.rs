@@ -1,11 +1,13 @@
 //! Refuses what belongs to heat in a job or a step without it, and what heat transfer does not support.
 
+use std::collections::HashSet;
+
 use corbel_kernels::dof::TEMPERATURE;
 use corbel_kernels::element::{ElementType, Family, Physics};
 use corbel_user::Routine;
 
 use crate::deck::diagnostic::{Checked, Report};
-use crate::deck::draft::{ConstraintDraft, Draft, StepDraft};
+use crate::deck::draft::{ConstraintDraft, Draft, MoveDraft, StepDraft};
 use crate::deck::resolve::Context;
 use crate::deck::resolve::definitions::Definitions;
 use crate::deck::source::Location;
@@ -47,14 +49,7 @@ pub fn check_deck(
         ),
         (cavity.and(changes), "*MODEL CHANGE is not supported in a job with cavities", "remove it"),
     ]));
-    for pair in draft.steps.windows(2).filter(|pair| pair[1].moves.is_empty()) {
-        if let Some(moving) = pair[0].moves.iter().find(|own| own.is_rate && own.magnitude != 0.0) {
-            report.add(moving.nodes.at.warning(
-                "this velocity stops when its step ends",
-                "repeat *MOTION in the next step to keep it",
-            ));
-        }
-    }
+    warn_of_stopped_motions(definitions, report);
     let mut is_unfelt = false;
     for (step, number) in draft.steps.iter().zip(1..) {
         let Some(procedure) = step.procedure else { continue };
@@ -73,6 +68,27 @@ pub fn check_deck(
         report.accept(check_step((step, procedure), number == draft.steps.len(), draft));
         if regime.is_coupled() && !procedure.is_coupled() {
             warn_of_idle_supports((step, procedure), report);
+        }
+    }
+}
+
+/// Unlike a load, a motion does not carry on into the next step.
+fn warn_of_stopped_motions(Definitions { draft, names, .. }: Definitions<'_>, report: &mut Report) {
+    let nodes = |own: &MoveDraft| names.nodes.members(0, &own.nodes).unwrap_or_default();
+    let goes_on = |own: &&MoveDraft| {
+        let amplitude = own.amplitude.as_ref().and_then(|it| draft.amplitudes.get(&it.name));
+        own.magnitude != 0.0
+            && (own.is_rate || amplitude.is_some_and(|it| it.value.amplitude.in_total_time))
+    };
+    for pair in draft.steps.windows(2) {
+        let moved: HashSet<u32> =
+            pair[1].moves.iter().flat_map(|own| nodes(own).to_vec()).collect();
+        let stops = |own: &&MoveDraft| !nodes(own).iter().any(|node| moved.contains(node));
+        if let Some(moving) = pair[0].moves.iter().filter(goes_on).find(stops) {
+            report.add(moving.nodes.at.warning(
+                "this motion stops when its step ends",
+                "repeat *MOTION in the next step to keep it",
+            ));
         }
     }
 }
