@@ -164,6 +164,10 @@ pub fn read(domain: &Domain, path: &Path, progress: &mut Progress) -> Agreed<Boo
             "the results that *IMPERFECTION reads have changed since it was written".to_owned()
         );
     }
+    if !domain.part.analysis.fingerprint.temperatures.starts_with(&header.fingerprint.temperatures)
+    {
+        return Err("the temperatures that FILE reads have changed since it was written".to_owned());
+    }
     progress.set_clock(header.clock);
     let mut orders = Orders::default();
     for (name, extent, values) in progress.arrays() {
@@ -178,6 +182,9 @@ pub fn read(domain: &Domain, path: &Path, progress: &mut Progress) -> Agreed<Boo
             {
                 let order = orders.of(domain, entries);
                 // The steps decide how many fields a node has. Other entries only ever grow.
+                if count != order.total && matches!(entries, Extent::Unknowns) {
+                    return Err("its unknowns are not this model's; a restart cannot give a job its first step with heat, or with displacements".to_owned());
+                }
                 if count != order.total || (stored > width && entries != Extent::Nodes(1)) {
                     return Err(format!("its array `{name}` does not fit this model"));
                 }

@@ -123,13 +123,14 @@ fn interpret(
         let fingerprint = transcript::fingerprint(&cards, &sources);
         let mut draft = draft_of(cards, &sources, &mut report)?;
         results = other_jobs::read(&mut draft, folders, &mut report);
+        let temperatures = other_jobs::temperature_checksums(&draft);
         let (mut model, needs) = resolve::build_model(draft, sources.last_line(0), &mut report);
         for (routine, at) in needs {
             let error = at.error(format!("this card needs the user subroutine {routine}"), "");
             model.analysis.user.needs.push((routine, error.render(&sources)));
         }
         model.analysis.fingerprint =
-            Fingerprint { shapes: model.analysis.fingerprint.shapes, ..fingerprint };
+            Fingerprint { shapes: model.analysis.fingerprint.shapes, temperatures, ..fingerprint };
         Some(model)
     });
     Reading {

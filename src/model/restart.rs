@@ -28,6 +28,9 @@ pub struct Fingerprint {
     /// And of the nodes, if other jobs' results have moved them. Only a whole model has it, so nothing below compares it.
     #[serde(default)]
     pub shapes: u64,
+    /// Likewise of the temperatures from other jobs: the initial ones, and then each step's.
+    #[serde(default)]
+    pub temperatures: Vec<u64>,
 }
 
 /// The first place where two decks differ. Steps count from 0.
@@ -40,7 +43,8 @@ pub enum Difference {
 impl Fingerprint {
     /// Of all that a state within `step` depends on.
     pub fn through(&self, step: usize) -> Self {
-        Self { steps: self.steps[..=step].to_vec(), ..*self }
+        let temperatures = self.temperatures.iter().take(step + 2).copied().collect();
+        Self { steps: self.steps[..=step].to_vec(), temperatures, ..*self }
     }
 
     /// `None` if `deck` starts with the same model and steps, whatever follows them.

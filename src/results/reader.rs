@@ -138,14 +138,15 @@ impl Results {
         cached(&self.nodes, || self.labels("nodes"))
     }
 
+    /// For each node, bit d is set if it has the degree of freedom d.
+    pub fn node_dofs(&self) -> Result<Vec<u32>> {
+        let dofs = self.list::<u32>("/mesh/nodes/dofs")?;
+        (dofs.len() == self.nodes()?.len()).then_some(dofs).ok_or_else(|| damaged("nodes"))
+    }
+
     /// For each node, whether some element uses it.
     pub fn used_nodes(&self) -> Result<&Vec<bool>> {
-        cached(&self.used_nodes, || {
-            let dofs = self.list::<u32>("/mesh/nodes/dofs")?;
-            (dofs.len() == self.nodes()?.len())
-                .then(|| dofs.iter().map(|&dofs| dofs != 0).collect())
-                .ok_or_else(|| damaged("nodes"))
-        })
+        cached(&self.used_nodes, || Ok(self.node_dofs()?.iter().map(|&dofs| dofs != 0).collect()))
     }
 
     pub fn coordinates(&self) -> Result<&Vec<Vector>> {

@@ -61,6 +61,10 @@ pub struct FoundTemperatures {
     pub nodes: BTreeMap<String, HashMap<u32, (u32, Vector)>>,
     /// In the last frame.
     pub last: Temperatures,
+    /// Whether the job has shells that were given their temperatures, and so has stored only one at each of their nodes.
+    pub lacks_gradients: bool,
+    /// Of all the temperatures and their times.
+    pub checksum: u64,
 }
 
 /// Where on its target a thermal load acts.

@@ -17,18 +17,28 @@ use crate::results::{Error, hdf};
 pub fn read(draft: &mut Draft, folders: &[&Path], report: &mut Report) -> Vec<Input> {
     let mut inputs = imperfections::read(&mut draft.dynamics.imperfections, folders, report);
     let in_steps = draft.steps.iter_mut().filter_map(|step| step.temperature_file.as_mut());
-    for file in draft.initial.temperature_file.iter_mut().chain(in_steps) {
+    let initial = draft.initial.temperature_file.iter_mut().map(|file| (file, false));
+    for (file, is_history) in initial.chain(in_steps.map(|file| (file, true))) {
         let found = take(
             (&file.job, file.at),
             folders,
             ("temperatures", "check the steps and increments, and that the job stores NT"),
-            |path| temperatures::find(path, file),
+            |path| temperatures::find(path, file, is_history),
         );
         let (found, input) = report.accept(found).unzip();
         file.found = found;
         inputs.extend(input);
     }
     inputs
+}
+
+/// Of the temperatures that the initial conditions have read, and then each step; 0 where there are none.
+pub fn temperature_checksums(draft: &Draft) -> Vec<u64> {
+    let in_steps = draft.steps.iter().map(|step| &step.temperature_file);
+    let files = std::iter::once(&draft.initial.temperature_file).chain(in_steps);
+    files
+        .map(|file| file.iter().flat_map(|file| &file.found).map(|found| found.checksum).sum())
+        .collect()
 }
 
 /// Finds the results of the job that a card names, and has `read` take something from them.

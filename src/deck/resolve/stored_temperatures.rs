@@ -68,6 +68,12 @@ pub fn matched(
             "use the same mesh in both, or MIDSIDE if only this one has mid-side nodes",
         ));
     }
+    if found.lacks_gradients {
+        report.add(file.at.warning(
+            "that job was given its temperatures, and has not stored how they vary across shells",
+            "if they do, give them here as there",
+        ));
+    }
     if let Some(node) = moved {
         let cause = format!(
             "node {} is somewhere else in that job, and takes its temperature all the same",
