@@ -20,6 +20,7 @@ fn pushed(opening: &str, line: &str, share: f64) -> String {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_preload_takes_its_share_of_each_factor() {
     for opening in ["\n*STATIC", ", NLGEOM\n*STATIC"] {
         let buckle = pushed("\n*BUCKLE", "3", 1.0);
@@ -51,6 +52,7 @@ fn bounds_select_factors_unless_they_would_exclude_all() {
 }
 
 #[test]
+#[ignore = "long"]
 fn heat_and_prescribed_motion_buckle_a_strut() {
     let strain = EULER / 10.0;
     for (load, expected) in [

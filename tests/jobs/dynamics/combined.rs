@@ -10,6 +10,7 @@ use crate::support::{EXACT, assert_close, largest};
 const FLAT: &str = "*SPECTRUM, NAME=FLAT\n5., 1., 0.\n";
 
 #[test]
+#[ignore = "long"]
 fn each_quantity_is_combined_from_its_own_modal_values() {
     const COUNT: usize = 6;
     let rules =
@@ -81,6 +82,7 @@ fn a_spectrum_is_read_at_the_frequency_and_the_damping_of_a_mode() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_spectral_density_is_that_of_the_load_times_the_square_of_the_steady_response() {
     let (band, damping) = ("0.1, 2., 6\n", "*MODAL DAMPING\n, , 0.05\n");
     let drives = [

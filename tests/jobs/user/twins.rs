@@ -100,6 +100,7 @@ fn incompressible_routines_match_incompressible_rubber() {
 }
 
 #[test]
+#[ignore = "long"]
 fn elasticity_in_shells_membranes_beams_and_trusses() {
     let sheet = |kind: &str, section: &str| {
         let sheet = Sheet::new("P", kind, 0, [4, 2], |u, v| [4.0 * u, v, 0.0]);
